@@ -1,0 +1,96 @@
+"""Nested graded grids along one axis.
+
+Between two breaks the nodes are evenly spaced in a smooth stretched coordinate s(x). Each level halves the step
+in s, so the grids nest and the discretisation error has an expansion in even powers of the step.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from static.quantities import Array
+
+STEP = 1.25  # of s on level 0; where cells grow geometrically, neighbours differ by e**STEP
+FAR_DENSITY = 0.6  # share of the usual density kept beyond the last feature, where little energy is left
+_SAMPLES = np.concatenate([[0], np.geomspace(1e-7, 1, 480)]) ** 3
+
+
+@dataclass(frozen=True)
+class Grading:
+    """How cells grow with the distance d from a break.
+
+    Beyond `scale` they grow geometrically. Within it d goes as s**power: 3 restores second order at a singular
+    corner. Each wavenumber k in `waves` adds nodes as far as exp(-kd) is alive.
+    """
+
+    scale: float = math.inf
+    power: int = 1
+    waves: tuple[complex, ...] = ()
+
+    def stretch(self, distance: Array) -> Array:
+        s = self.power * np.arcsinh((distance / self.scale) ** (1 / self.power))
+        for k in self.waves:
+            s = s - 1.5 * abs(k) / k.real * np.expm1(-0.4 * k.real * distance)
+        return s
+
+
+@dataclass(frozen=True)
+class Break:
+    """A coordinate that every level has a node on, with the grading on either side."""
+
+    position: float
+    before: Grading = Grading()
+    after: Grading = Grading()
+
+
+class _Interval:
+    """The map between x and the share of s, from 0 to 1, between two breaks."""
+
+    def __init__(self, left: Break, right: Break, reach: float) -> None:
+        self.start, self.end = left.position, right.position
+        length = self.end - self.start
+        half = _SAMPLES * length / 2
+        ahead, behind = np.concatenate([half, length - half[-2::-1]]), np.concatenate([length - half, half[-2::-1]])
+        s = left.after.stretch(ahead) - right.before.stretch(behind)
+        s = s - (1 - FAR_DENSITY) * np.arcsinh(ahead / reach) + ahead / length * 0.5
+        self.cells = max(1, math.ceil((s[-1] - s[0]) / STEP - 0.2))
+        self._share, self._ahead = (s - s[0]) / (s[-1] - s[0]), ahead
+
+    def nodes(self, level: int) -> Array:
+        """Without the last one."""
+        count = self.cells << level
+        return self.start + np.interp(np.arange(count) / count, self._share, self._ahead)
+
+    def share(self, x: float) -> float:
+        return float(np.interp(x - self.start, self._ahead, self._share))
+
+
+class Axis:
+    """Nested grids through `breaks`; cells grow faster beyond the distance `reach` from the last inner one."""
+
+    def __init__(self, breaks: Sequence[Break], reach: float = math.inf) -> None:
+        self._intervals = [
+            _Interval(left, right, reach if right is breaks[-1] else math.inf) for left, right in pairwise(breaks)
+        ]
+
+    def size(self, level: int) -> int:
+        return (sum(interval.cells for interval in self._intervals) << level) + 1
+
+    def nodes(self, level: int) -> Array:
+        return np.concatenate([*(interval.nodes(level) for interval in self._intervals), [self._intervals[-1].end]])
+
+    def stencil(self, x: float, level: int) -> tuple[Array, Array]:
+        """Cells and weights that interpolate cell-centred values at x, in s and without crossing a break."""
+        first = 0
+        for interval in self._intervals:
+            count = interval.cells << level
+            if x < interval.end or interval is self._intervals[-1]:
+                break
+            first += count
+        place, width = interval.share(x) * count - 0.5, min(count, 6)
+        cells = np.arange(width) + min(max(math.floor(place) + 1 - width // 2, 0), count - width)
+        weights = [math.prod((place - m) / (n - m) for m in cells if m != n) for n in cells]
+        return first + cells, np.array(weights)

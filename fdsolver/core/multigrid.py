@@ -1,0 +1,128 @@
+"""Outer iterations: line sweeps, with the residual corrected on the coarser nested grids."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import lapack
+
+from fdsolver.core.operator import FivePoint
+from fdsolver.core.sweeps import Zebra
+from static.errors import ConvergenceError
+from static.quantities import Array
+
+MAX_ITERATIONS = 150
+
+
+class Transfer:
+    """Interpolation from every second node, linear in the coordinates given, and its transpose."""
+
+    def __init__(self, first: Array, second: Array) -> None:
+        self._first, self._second = (((x[1::2] - x[:-1:2]) / (x[2::2] - x[:-1:2]))[:, None] for x in (first, second))
+
+    def prolong(self, coarse: Array) -> Array:
+        return _spread(_spread(coarse.T, self._second).T, self._first)
+
+    def restrict(self, fine: Array) -> Array:
+        return np.ascontiguousarray(_collect(_collect(fine, self._first).T, self._second).T)
+
+
+def _spread(coarse: Array, weight: Array) -> Array:
+    fine = np.empty((2 * len(coarse) - 1, coarse.shape[1]), coarse.dtype)
+    fine[::2] = coarse
+    fine[1::2] = coarse[:-1] + weight * (coarse[1:] - coarse[:-1])
+    return fine
+
+
+def _collect(fine: Array, weight: Array) -> Array:
+    coarse, share = fine[::2].copy(), weight * fine[1::2]
+    coarse[1:] += share
+    coarse[:-1] += fine[1::2] - share
+    return coarse
+
+
+class _Banded:
+    """Direct solver for the coarsest grid, scaled to a unit diagonal."""
+
+    def __init__(self, operator: FivePoint) -> None:
+        diagonal = operator.diagonal()
+        self._scale = scale = 1 / np.sqrt(diagonal)
+        self._width = width = len(diagonal)
+        self._real = not np.iscomplexobj(diagonal)
+        band = np.zeros((3 * width + 1, diagonal.size), diagonal.dtype, order="F")
+        radial = np.zeros_like(diagonal)
+        radial[:-1] = -operator.radial * scale[1:] * scale[:-1]
+        vertical = -operator.vertical * scale[:, 1:] * scale[:, :-1]
+        band[2 * width] = 1
+        band[2 * width - 1, 1:] = band[2 * width + 1, :-1] = radial.ravel("F")[:-1]
+        band[width, width:] = band[3 * width, :-width] = vertical.ravel("F")
+        factorise = lapack.dgbtrf if self._real else lapack.zgbtrf
+        self._band, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
+
+    def solve(self, right: Array) -> Array:
+        substitute = lapack.dgbtrs if self._real else lapack.zgbtrs
+        x, _ = substitute(self._band, self._width, self._width, (right * self._scale).ravel("F"), self._pivots)
+        return x.reshape(right.shape, order="F") * self._scale
+
+
+class System:
+    """A x = b on the free nodes of one level, resting on the same problem one level coarser."""
+
+    def __init__(self, operator: FivePoint, fixed: Array, coarser: "tuple[System, Transfer] | None" = None) -> None:
+        self.operator, self._fixed, self._coarser = operator, fixed, coarser
+        self._grounded = grounded = operator.grounded(fixed)
+        if coarser is None:
+            self._direct = _Banded(grounded)
+        else:
+            diagonal = grounded.diagonal()
+            self._along_z = Zebra(diagonal, grounded.vertical, grounded.radial)
+            self._along_r = Zebra(diagonal.T, grounded.radial.T, grounded.vertical.T)
+
+    def correction(self, residual: Array) -> Array:
+        """One symmetric V-cycle: an approximation of A⁻¹ residual."""
+        if self._coarser is None:
+            return self._direct.solve(residual)
+        coarse, transfer = self._coarser
+        x = np.zeros_like(residual)
+        sweeps = [(self._along_r, x.T, residual.T, colour) for colour in (0, 1)]
+        sweeps += [(self._along_z, x, residual, colour) for colour in (0, 1)]
+        for zebra, *arguments in sweeps:
+            zebra.relax(*arguments)
+        left = transfer.restrict(residual - self._grounded.apply(x))
+        left[coarse._fixed] = 0
+        x += transfer.prolong(coarse.correction(left))
+        for zebra, *arguments in reversed(sweeps):
+            zebra.relax(*arguments)
+        return x
+
+    def solve(
+        self, x: Array, right: Array | float, target: float, adjust: Callable[[Array], None] | None = None
+    ) -> list[float]:
+        """Improves x in place, keeping its fixed nodes, until the energy of its error is below `target`.
+
+        The energy is measured as the true residual times its correction, so a stalled iteration cannot pass for
+        a converged one. Steps are conjugate to the one before. `adjust` may change x after each step.
+        Returns that energy before each step.
+        """
+        history: list[float] = []
+        previous = None
+        for _ in range(MAX_ITERATIONS):
+            residual = right - self.operator.apply(x)
+            residual[self._fixed] = 0
+            step = self.correction(residual)
+            history.append(abs((step.conj() * residual).sum()))
+            if history[-1] <= target:
+                x += step
+                return history
+            if previous is not None:
+                direction, image, energy = previous
+                step -= (step * image).sum() / energy * direction
+            image = self._grounded.apply(step)
+            energy = (step * image).sum()
+            x += (step * residual).sum() / energy * step
+            previous = step, image, energy
+            if adjust:
+                adjust(x)
+        raise ConvergenceError(
+            f"the outer iterations stalled {np.sqrt(min(history) / target):.2g} times above the error that the "
+            f"tolerance needs, on a grid of {x.shape[0]} x {x.shape[1]} nodes; raise solver.tolerance"
+        )

@@ -1,0 +1,112 @@
+"""The symmetric five-point operator on a tensor grid, as a network of conductances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from static.quantities import Array
+
+
+@dataclass(frozen=True)
+class FivePoint:
+    """(A x) at a node = sum over its links of g (x - x_neighbour), plus shunt * x.
+
+    Nodes are indexed [r, z]. `radial` links [i, j] to [i + 1, j] and `vertical` links it to [i, j + 1].
+    Everything is formed from differences of x: cells reach aspect ratios of 1e9, and an assembled diagonal
+    would round the weak links away.
+    """
+
+    radial: Array
+    vertical: Array
+    shunt: Array
+
+    def apply(self, x: Array) -> Array:
+        result = self.shunt * x
+        flow = self.radial * (x[1:] - x[:-1])
+        result[1:] += flow
+        result[:-1] -= flow
+        flow = self.vertical * (x[:, 1:] - x[:, :-1])
+        result[:, 1:] += flow
+        result[:, :-1] -= flow
+        return result
+
+    def form(self, x: Array, y: Array) -> complex:
+        """xᵀ A y, with no conjugation."""
+        return complex(
+            (self.radial * (x[1:] - x[:-1]) * (y[1:] - y[:-1])).sum()
+            + (self.vertical * (x[:, 1:] - x[:, :-1]) * (y[:, 1:] - y[:, :-1])).sum()
+            + (self.shunt * x * y).sum()
+        )
+
+    def diagonal(self) -> Array:
+        """For factorisations only, which serve as preconditioners. The margin keeps rounded pivots off zero."""
+        return _gather(self.shunt, self.radial, self.vertical) * (1 + 2e-16)
+
+    def grounded(self, fixed: Array) -> "FivePoint":
+        """The operator for corrections, which vanish on the `fixed` nodes."""
+        cut_radial, cut_vertical = fixed[1:] | fixed[:-1], fixed[:, 1:] | fixed[:, :-1]
+        shunt = _gather(self.shunt, self.radial * cut_radial, self.vertical * cut_vertical)
+        shunt[fixed] = 1
+        return FivePoint(self.radial * ~cut_radial, self.vertical * ~cut_vertical, shunt)
+
+    def __sub__(self, other: "FivePoint") -> "FivePoint":
+        return FivePoint(self.radial - other.radial, self.vertical - other.vertical, self.shunt - other.shunt)
+
+
+def _gather(shunt: Array, radial: Array, vertical: Array) -> Array:
+    total = shunt.copy()
+    total[1:] += radial
+    total[:-1] += radial
+    total[:, 1:] += vertical
+    total[:, :-1] += vertical
+    return total
+
+
+@dataclass(frozen=True)
+class RadialWeights:
+    """Per cell: the conductance between its two nodes, and the share of its measure that each node takes."""
+
+    link: Array
+    inner: Array
+    outer: Array
+
+    @classmethod
+    def for_current(cls, r: Array) -> "RadialWeights":
+        """For ∂r (1/r ∂r ψ), with the measure dr/r. The link is exact for ψ ∝ r², a uniform current density."""
+        width = np.diff(r)
+        half = 0.5 * np.log1p(width / np.where(r[:-1] > 0, r[:-1], width))
+        return cls(2 / (width * (r[1:] + r[:-1])), half, half)
+
+    @classmethod
+    def for_density(cls, r: Array) -> "RadialWeights":
+        """For ∂r (r ∂r J), with the measure r dr."""
+        width, middle = np.diff(r), (r[1:] + r[:-1]) / 2
+        return cls(middle / width, width * (middle + r[:-1]) / 4, width * (middle + r[1:]) / 4)
+
+    def lump(self, cells: Array | complex = 1.0) -> Array:
+        """Integrates cell values, indexed [r, ...], onto the nodes."""
+        shape = (-1,) + (1,) * (np.ndim(cells) - 1)
+        inner = self.inner.reshape(shape) * cells
+        nodes = np.zeros((len(inner) + 1, *inner.shape[1:]), inner.dtype)
+        nodes[:-1] = inner
+        nodes[1:] += self.outer.reshape(shape) * cells
+        return nodes
+
+
+def lump_vertically(cells: Array, z: Array) -> Array:
+    """Integrates cell values, indexed [..., z], onto the nodes."""
+    half = cells * (np.diff(z) / 2)
+    nodes = np.zeros((*half.shape[:-1], len(z)), half.dtype)
+    nodes[..., :-1] = half
+    nodes[..., 1:] += half
+    return nodes
+
+
+def assemble(weights: RadialWeights, z: Array, diffusion: Array, reaction: Array) -> FivePoint:
+    """The operator of -div(diffusion grad x) + reaction x, from values per cell. Free edges carry no flux."""
+    diffusion = diffusion.astype(np.result_type(diffusion, reaction), copy=False)
+    return FivePoint(
+        weights.link[:, None] * lump_vertically(diffusion, z),
+        weights.lump(diffusion) * (1 / np.diff(z)),
+        lump_vertically(weights.lump(reaction.astype(diffusion.dtype, copy=False)), z),
+    )

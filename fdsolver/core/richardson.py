@@ -1,0 +1,21 @@
+"""Richardson extrapolation over grids whose step halves, with an estimate of the error left."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from static.quantities import Array
+
+# If the error's h⁴ term led, the two extrapolations would differ by 15 times the finer one's error.
+# Singular corners leave an h³ term instead, for which the factor is 7.
+_SAFETY = 5
+# Two extrapolations can agree by chance, so this share of the last correction always counts as error.
+_FLOOR = 0.03
+
+
+def extrapolate(values: Sequence[Array]) -> tuple[Array, Array]:
+    """The limit and its absolute error, from the last three of a second-order sequence."""
+    coarse, middle, fine = values[-3:]
+    earlier, later = middle + (middle - coarse) / 3, fine + (fine - middle) / 3
+    floor = _FLOOR * 2.0 ** (3 - len(values)) * abs(later - fine)
+    return later + (later - earlier) / 15, np.maximum(abs(later - earlier) / _SAFETY, floor)

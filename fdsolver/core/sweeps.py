@@ -1,0 +1,47 @@
+"""Thomas sweeps: many tridiagonal lines in one LAPACK call."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from static.quantities import Array
+
+
+class Lines:
+    """Factorised symmetric tridiagonal systems, one per row of `diagonal`, with off-diagonals -`links`."""
+
+    def __init__(self, diagonal: Array, links: Array) -> None:
+        self._real = not (np.iscomplexobj(diagonal) or np.iscomplexobj(links))
+        # Rows are chained into one long system, with a zero link between them.
+        off = np.zeros(diagonal.shape, float if self._real else complex)
+        np.negative(links, out=off[..., :-1])
+        off = off.ravel()[:-1]
+        if self._real:
+            *self._factors, failed = lapack.dpttrf(diagonal.ravel(), off)
+        else:
+            *self._factors, failed = lapack.zgttrf(off, diagonal.ravel(), off)
+        if failed:
+            raise np.linalg.LinAlgError("a grid line is singular to rounding")
+
+    def solve(self, right: Array) -> Array:
+        """May overwrite `right`."""
+        substitute = lapack.dpttrs if self._real else lapack.zgttrs
+        return substitute(*self._factors, right.ravel(), overwrite_b=True)[0].reshape(right.shape)
+
+
+class Zebra:
+    """Relaxation of the rows of an array: all even ones at once, or all odd ones. The row count is odd."""
+
+    def __init__(self, diagonal: Array, along: Array, across: Array) -> None:
+        self._lines = [Lines(diagonal[colour::2], along[colour::2]) for colour in (0, 1)]
+        # Links from each odd row to the even rows before and after it.
+        self._before, self._after = np.ascontiguousarray(across[0::2]), np.ascontiguousarray(across[1::2])
+
+    def relax(self, x: Array, right: Array, colour: int) -> None:
+        load = right[colour::2].copy()
+        if colour:
+            load += self._before * x[:-1:2]
+            load += self._after * x[2::2]
+        else:
+            load[:-1] += self._before * x[1::2]
+            load[1:] += self._after * x[1::2]
+        x[colour::2] = self._lines[colour].solve(load)

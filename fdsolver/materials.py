@@ -1,0 +1,121 @@
+"""Metals, the named ones among them, and the soil's resistivity at a frequency."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+from pydantic.dataclasses import dataclass
+
+from static.errors import FieldError, InputError, suggestion
+from static.quantities import STRICT, Array, Described, within
+from static.soil import Layer
+
+MU0 = 4e-7 * math.pi
+EPSILON0 = 8.8541878128e-12
+MAX_CURVE_POINTS = 10_000
+
+MetalResistivity = Annotated[float, within("ohm m", 1e-20, 1e-2)]
+Permeability = Annotated[float, within("", 0.5, 1e6)]
+CurvePoint = tuple[Annotated[float, within("A/m", 0, 1e9)], Annotated[float, within("T", 0, 1e4)]]
+
+
+@dataclass(frozen=True, config=STRICT)
+class Material(Described):
+    """A metal: linear with a relative `permeability` (1 if left out), or saturating along `bh_curve`.
+
+    The curve lists (H in A/m, B in T), is joined by straight lines from the origin, and goes on with slope μ0.
+    """
+
+    resistivity: MetalResistivity
+    permeability: Permeability | None = None
+    bh_curve: tuple[CurvePoint, ...] | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if self.bh_curve is None:
+            return
+        if self.permeability is not None:
+            raise FieldError("permeability", "cannot stand beside bh_curve; keep one of the two")
+        points = curve(self).T
+        if not 3 <= len(points) <= MAX_CURVE_POINTS:
+            raise FieldError("bh_curve", f"needs 2 to {MAX_CURVE_POINTS} points [H, B] besides the origin")
+        for (h0, b0), (h1, b1) in pairwise(points):
+            if h1 <= h0 or b1 <= b0:
+                raise FieldError(
+                    "bh_curve", f"goes from [{h0:g}, {b0:g}] to [{h1:g}, {b1:g}], but both H and B must increase"
+                )
+        ratio = points[1:, 1] / points[1:, 0] / MU0
+        if ratio.min() < 0.99 or ratio.max() > 2e6 or (points[:, 1] - MU0 * points[:, 0]).max() > 3:
+            raise FieldError("bh_curve", "is no metal's curve; give each point as [H in A/m, B in T], in that order")
+
+
+def curve(material: Material) -> Array:
+    """Rows H and B of a saturating material, from the origin on."""
+    points = list(material.bh_curve or ())
+    return np.array(points if points[:1] == [(0, 0)] else [(0, 0), *points], float).T
+
+
+def permeability(material: Material) -> float:
+    """Relative, for small signals."""
+    if material.bh_curve is None:
+        return material.permeability or 1.0
+    field, flux = curve(material)[:, 1]
+    return float(flux / field / MU0)
+
+
+def skin_depth(resistivity: complex, relative_permeability: complex, frequency: float) -> float:
+    """1 / Re k, in m; infinite at DC."""
+    decay = wavenumber(resistivity, relative_permeability, frequency).real
+    return 1 / decay if decay else math.inf
+
+
+def wavenumber(resistivity: complex, relative_permeability: complex, frequency: float) -> complex:
+    """k = sqrt(jωμ/ρ), in 1/m."""
+    return complex(np.sqrt(2j * math.pi * frequency * MU0 * relative_permeability / resistivity))
+
+
+def soil_resistivity(layer: Layer, frequency: float, dispersive: bool) -> complex:
+    """1 / (σ + jωε). A dispersive soil follows the mean curves of Alipio and Visacro, and has their ε."""
+    conductivity, omega = 1 / layer.resistivity, 2 * math.pi * frequency
+    if not dispersive:
+        return 1 / (conductivity + 1j * omega * EPSILON0 * (layer.permittivity or 0))
+    rise = conductivity * 1.26 * (1000 * conductivity) ** -0.73 * (frequency / 1e6) ** 0.54
+    return 1 / (conductivity + rise + 1j * (12 * omega * EPSILON0 + math.tan(0.27 * math.pi) * rise))
+
+
+def _aisi_1008() -> tuple[tuple[float, float], ...]:
+    """The Modelica Standard Library's fit, sampled finely at the foot, where the permeability rises fast."""
+    flux = np.concatenate([np.geomspace(1e-4, 0.2, 36), np.linspace(0.24, 2.4, 55)])
+    b = flux / 1.17
+    field = flux / (MU0 * (1 + (199 + 8100 * b) / (1 + 2.59 * b + b**10)))
+    return tuple((float(f"{h:.6g}"), float(f"{b:.6g}")) for h, b in zip(field, flux, strict=True))
+
+
+# Resistivities at 20 °C from IEEE 80, table 1. Steel's permeability is Bowler's for 1018 steel; it varies widely.
+NAMED: dict[str, dict[str, Any]] = {
+    "copper": {"resistivity": 1.72e-8, "permeability": 1},
+    "hard-copper": {"resistivity": 1.78e-8, "permeability": 1},
+    "aluminium": {"resistivity": 2.86e-8, "permeability": 1},
+    "zinc": {"resistivity": 5.9e-8, "permeability": 1},
+    "steel": {"resistivity": 15.9e-8, "permeability": 280},
+    "galvanized-steel": {"resistivity": 20.1e-8, "permeability": 280},
+    "stainless-steel": {"resistivity": 72e-8, "permeability": 1},
+    "saturating-steel": {"resistivity": 15.9e-8, "bh_curve": _aisi_1008()},
+}
+_ALIASES = {"aluminum": "aluminium", "galvanised-steel": "galvanized-steel", "stainless": "stainless-steel"}
+
+
+def by_name(value: Any) -> Any:
+    """Replaces a material's name with its values."""
+    if not isinstance(value, str):
+        return value
+    name = "-".join(value.lower().replace("_", " ").split())
+    name = _ALIASES.get(name, name)
+    if name not in NAMED:
+        raise InputError(f"is {value!r:.60}, which is not a known material; {suggestion(name, NAMED)}")
+    return {**NAMED[name], "name": name}
+
+
+Metal = Annotated[Material, BeforeValidator(by_name)]

@@ -1,0 +1,134 @@
+"""Chooses the (r, z) grid from a rod's geometry and the skin depths."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fdsolver.core.grid import Axis, Break, Grading
+from fdsolver.materials import soil_resistivity, wavenumber
+from fdsolver.rod import tube
+from fdsolver.rod.electrode import Rod, Shell, shells
+from static.soil import Soil, interfaces, resistivities, spreading_length
+
+CORNER = 3  # the power of the grading at a singular corner
+FAR_MARGIN = 20  # the far boundary changes Z - R_dc by about size / far; this keeps that well inside the tolerance
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A rod in its soil, and what is asked of it besides the impedance."""
+
+    rod: Rod
+    soil: Soil
+    dispersive: bool = False
+    reference_radius: float | None = None
+    probes: tuple[tuple[float, float], ...] = ()  # (r, z)
+
+    def soil_resistivities(self, frequency: float) -> list[complex]:
+        return [soil_resistivity(layer, frequency, self.dispersive) for layer in self.soil.layers]
+
+    def soil_wavenumbers(self, frequency: float) -> list[complex]:
+        return [wavenumber(rho, 1, frequency) for rho in self.soil_resistivities(frequency)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    r: Axis
+    z: Axis
+    far: float
+    truncation: float  # a bound on the relative error from ending the grid at `far`
+
+
+def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, far: float | None = None) -> Layout:
+    """One family of nested grids that serves all the frequencies."""
+    rod, rho = problem.rod, resistivities(problem.soil)
+    highest, lowest = max(frequencies, default=0), min((f for f in frequencies if f), default=0)
+    length = rod.length if math.isfinite(rod.length) else _decay_length(rod, rho.max(), 0)
+    backfill = (rod.backfill.radius, rod.backfill.length) if rod.backfill else ()
+    size = max(rod.depth + length, rod.radius, spreading_length(problem.soil), *backfill)
+    reach = max(size, problem.reference_radius or 0, *(math.hypot(*probe) for probe in problem.probes), 0)
+    if far is None:
+        far = max(size * FAR_MARGIN / min(max(tolerance, 1e-7), 1e-3), reach * 1e3)
+        if lowest:  # so that the stored far field dies away by itself
+            far = max(far, min(10 / problem.soil_wavenumbers(lowest)[-1].real, 1e3 * far))
+    wave = max(problem.soil_wavenumbers(highest), key=abs)
+    active = min(length, _decay_length(rod, rho.min(), highest), 1 / abs(wave) if wave else math.inf)
+    # Only displacement current makes the soil's field oscillate faster than a geometric grid can follow.
+    swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real if k else 0)
+    waves = (swinging,) if swinging.imag > 1.5 * swinging.real else ()
+    radial, vertical = _radial_breaks(rod, highest, active, waves), _vertical_breaks(problem, highest, active, waves)
+    r, z = (Axis(_joined([*breaks, Break(far)]), 3 * reach) for breaks in (radial, vertical))
+    return Layout(r, z, far, size / far)
+
+
+def skin(shell: Shell, frequency: float, scale: float, power: int = 1) -> Grading:
+    """The grading into a shell from its outer face."""
+    k = wavenumber(shell.resistivity, shell.permeability, frequency)
+    return Grading(min(scale, 2 / abs(k)), power, (k,)) if k else Grading(scale, power)
+
+
+def _decay_length(rod: Rod, resistivity: float, frequency: float) -> float:
+    """About the length of a long rod that carries current, seen as a leaky line."""
+    return max(math.sqrt(resistivity / abs(tube.internal_impedance(shells(rod), frequency))), rod.radius)
+
+
+def _radial_breaks(rod: Rod, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
+    rings = shells(rod)
+    power = CORNER if math.isfinite(rod.length) or rod.depth else 1
+    corner = rod.radius
+    # The feed's point electrode is singular on the axis, which matters unless the rod is slender.
+    breaks = [Break(0, after=Grading(active / 3, CORNER))]
+    if rod.inner_radius:
+        edge = Grading(corner, power)
+        breaks.append(Break(rod.inner_radius, edge, edge))
+    if rod.cladding:
+        breaks.append(Break(rings[0].outer, skin(rings[0], frequency, corner)))
+    breaks.append(Break(rod.radius, skin(rings[-1], frequency, corner, power), Grading(corner, power, waves)))
+    if rod.backfill:
+        edge = Grading(rod.backfill.radius, CORNER)
+        breaks.append(Break(rod.backfill.radius, edge, replace(edge, waves=waves)))
+    return breaks
+
+
+def _vertical_breaks(problem: Problem, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
+    rod = problem.rod
+    tip = rod.depth + rod.length
+    corner = Grading(rod.radius, CORNER)
+    breaks = [Break(0, after=Grading(active / 10, CORNER, waves))]
+    if rod.depth:
+        breaks.append(Break(rod.depth, corner, replace(corner, waves=waves)))
+    if math.isfinite(tip):
+        face = replace(skin(shells(rod)[0], frequency, rod.radius, CORNER), waves=())
+        stubby = rod.length < 100 * rod.radius  # only then does the skin of the end face count
+        breaks.append(Break(tip, face if stubby else corner, replace(corner, waves=waves)))
+    if rod.backfill:
+        edge = Grading(rod.backfill.radius, CORNER)
+        breaks.append(Break(rod.depth + rod.backfill.length, edge, edge))
+    depths = interfaces(problem.soil)
+    for depth, above, below in zip(depths, np.diff(depths, prepend=0), np.diff(depths, append=np.inf), strict=True):
+        crossed = Grading(max(rod.radius, min(above, below, active) / 10), 2, waves) if depth < tip else Grading()
+        breaks.append(Break(depth, crossed, crossed))
+    return breaks
+
+
+def _joined(breaks: list[Break]) -> list[Break]:
+    """Sorts, merges breaks that coincide, and lets each one's grading carry on past its neighbours."""
+    merged: list[Break] = []
+    for new in sorted(breaks, key=lambda b: b.position):
+        if merged and new.position - merged[-1].position <= 1e-9 * max(new.position, 1):
+            old = merged.pop()
+            new = Break(old.position, _finer(old.before, new.before), _finer(old.after, new.after))
+        merged.append(new)
+    joined = []
+    for index, this in enumerate(merged):
+        above = [b.after.scale + this.position - b.position for b in merged[:index]]
+        below = [b.before.scale + b.position - this.position for b in merged[index + 1 :]]
+        before = replace(this.before, scale=min([this.before.scale, *below]))
+        joined.append(Break(this.position, before, replace(this.after, scale=min([this.after.scale, *above]))))
+    return joined
+
+
+def _finer(one: Grading, other: Grading) -> Grading:
+    return Grading(min(one.scale, other.scale), max(one.power, other.power), one.waves or other.waves)
