@@ -15,6 +15,7 @@ from static.quantities import Array
 
 STEP = 1.25  # of s on level 0; where cells grow geometrically, neighbours differ by e**STEP
 FAR_DENSITY = 0.6  # share of the usual density kept beyond the last feature, where little energy is left
+LEAST_CELLS = 4  # along an axis; SciPy's tridiagonal routines need three unknowns
 _SAMPLES = np.concatenate([[0], np.geomspace(1e-7, 1, 480)]) ** 3
 
 
@@ -49,14 +50,14 @@ class Break:
 class _Interval:
     """The map between x and the share of s, from 0 to 1, between two breaks."""
 
-    def __init__(self, left: Break, right: Break, reach: float) -> None:
+    def __init__(self, left: Break, right: Break, reach: float, least: int) -> None:
         self.start, self.end = left.position, right.position
         length = self.end - self.start
         half = _SAMPLES * length / 2
         ahead, behind = np.concatenate([half, length - half[-2::-1]]), np.concatenate([length - half, half[-2::-1]])
         s = left.after.stretch(ahead) - right.before.stretch(behind)
         s = s - (1 - FAR_DENSITY) * np.arcsinh(ahead / reach) + ahead / length * 0.5
-        self.cells = max(1, math.ceil((s[-1] - s[0]) / STEP - 0.2))
+        self.cells = max(least, math.ceil((s[-1] - s[0]) / STEP - 0.2))
         self._share, self._ahead = (s - s[0]) / (s[-1] - s[0]), ahead
 
     def nodes(self, level: int) -> Array:
@@ -72,8 +73,10 @@ class Axis:
     """Nested grids through `breaks`; cells grow faster beyond the distance `reach` from the last inner one."""
 
     def __init__(self, breaks: Sequence[Break], reach: float = math.inf) -> None:
+        least = math.ceil(LEAST_CELLS / (len(breaks) - 1))
         self._intervals = [
-            _Interval(left, right, reach if right is breaks[-1] else math.inf) for left, right in pairwise(breaks)
+            _Interval(left, right, reach if right is breaks[-1] else math.inf, least)
+            for left, right in pairwise(breaks)
         ]
 
     def size(self, level: int) -> int:

@@ -44,8 +44,12 @@ class PointElectrode:
     def _modes(self, resistivity: Array, reaction: complex) -> Array:
         """Each mode on the inner nodes, given 1 on the surface and 0 at the bottom."""
         links = resistivity / np.diff(self._z)
-        diagonal = self._eigenvalues * lump_vertically(resistivity, self._z)[1:-1]
-        diagonal = diagonal + (links[1:] + links[:-1] + reaction * self._measure[1:-1])
-        load = np.zeros_like(diagonal)
-        load[:, 0] = links[0]
-        return Lines(diagonal, links[1:-1]).solve(load)
+        shunt = self._eigenvalues * lump_vertically(resistivity, self._z)[1:-1] + reaction * self._measure[1:-1]
+        lines = Lines(shunt + (links[1:] + links[:-1]), links[1:-1])
+        modes = np.zeros((len(shunt), len(self._z)), shunt.dtype)
+        modes[:, 0] = 1
+        # F can be a million times Z - R_dc. The second pass removes the rounding of the assembled diagonal.
+        for _ in range(2):
+            flow = links * (modes[:, 1:] - modes[:, :-1])
+            modes[:, 1:-1] += lines.solve(flow[:, 1:] - flow[:, :-1] - shunt * modes[:, 1:-1])
+        return modes[:, 1:-1]

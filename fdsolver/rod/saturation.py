@@ -1,0 +1,75 @@
+"""Saturation down a rod: at each depth, the permeability that gives the periodic solution's impedance there."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from fdsolver.rod import tube
+from fdsolver.rod.electrode import Rod, shells
+from fdsolver.rod.mesh import Mesh
+from fdsolver.rod.periodic import Fundamental, fundamental
+from static.quantities import Array
+
+_SHARES = (1.0, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 0.004)  # of the fed current, where the table starts
+
+
+class Saturation:
+    """A table over the share of the fed current that the rod still carries, refined until it interpolates well.
+
+    A depth adds to Z in proportion to its current squared, so small shares are held to a looser tolerance.
+    """
+
+    def __init__(self, rod: Rod, frequency: float, current: float, tolerance: float) -> None:
+        self._rod, self._frequency = rod, frequency
+        self._table: dict[float, Fundamental] = {}
+
+        def add(x: float) -> Fundamental:
+            self._table[x] = fundamental(rod, frequency, current * math.exp(x), min(tolerance * math.exp(-x), 0.01))
+            return self._table[x]
+
+        starts = [math.log(share) for share in _SHARES]
+        for x in starts:
+            add(x)
+        self.error, gaps = 0.0, list(zip(starts, starts[1:], strict=False))
+        while gaps:
+            self._fit()
+            wider, gaps = gaps, []
+            for high, low in wider:
+                x = (high + low) / 2
+                predicted, exact = self._impedance(self(np.exp(x))), self._impedance(add(x).permeability)
+                # Halving the gap cuts a cubic's error 16-fold; count on 4.
+                error = abs(predicted - exact) / abs(self._table[x].excess) * math.exp(x) / 4
+                if error > tolerance and high - low > 0.02:
+                    gaps += [(high, x), (x, low)]
+                else:
+                    self.error = max(self.error, error)
+        self._fit()
+        self.error = max(self.error, *(one.error * math.exp(x) for x, one in self._table.items()))
+
+    def __call__(self, share: Array) -> Array:
+        """The relative permeability where the rod carries this share of the current."""
+        return np.exp(self._spline(self._position(share)))
+
+    def true_profile(self, mesh: Mesh, psi: Array) -> Array:
+        """ψ with the periodic solution's fundamental across the wall, in place of the equivalent metal's."""
+        r, rows = mesh.r[mesh.bore : mesh.wall + 1], np.s_[mesh.top : mesh.tip]
+        places = sorted(self._table)
+        shapes = [CubicSpline(self._table[x].r, self._table[x].psi)(r) for x in places]
+        inner, outer = psi[mesh.bore, rows], psi[mesh.wall, rows]
+        shape = CubicSpline(places, shapes)(self._position(abs(outer))).T
+        psi = psi.copy()
+        psi[mesh.bore : mesh.wall + 1, rows] = inner + (outer - inner) * shape
+        psi[mesh.bore : mesh.wall + 1, : mesh.top] = psi[mesh.bore : mesh.wall + 1, [mesh.top]]
+        return psi
+
+    def _position(self, share: Array) -> Array:
+        return np.log(np.clip(share, _SHARES[-1], 1))
+
+    def _fit(self) -> None:
+        places = sorted(self._table)
+        self._spline = CubicSpline(places, [np.log(self._table[x].permeability) for x in places])
+
+    def _impedance(self, relative: complex | Array) -> complex:
+        core, *rest = shells(self._rod)
+        return tube.internal_impedance([core._replace(permeability=complex(relative)), *rest], self._frequency)
