@@ -1,0 +1,137 @@
+"""The conductors of an electrode. All of them are bonded together; z is depth."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic.dataclasses import dataclass
+
+from static.errors import FieldError
+from static.quantities import STRICT, Array, Count, Depth, Described, PlanPoint, Point, Size, within
+
+Radius = Annotated[float, within("m", 1e-5, 10)]
+MAX_GRID_SPANS = 25_000
+RING_SIDES = 96  # the polygon's resistance is within 3e-4 of the circle's
+
+
+def _check_line(start: Point, end: Point) -> None:
+    for name, point in (("start", start), ("end", end)):
+        if point[2] < 0:
+            raise FieldError(name, f"is above the ground (z = {point[2]:g} m); z is depth, so it must be 0 or more")
+    if not 1e-4 <= math.dist(start, end) <= 1e5:
+        raise FieldError("end", f"is {math.dist(start, end):g} m from start, but the length must be 0.1 mm to 100 km")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Wire(Described):
+    """A straight round conductor in any direction."""
+
+    start: Point
+    end: Point
+    radius: Radius
+
+    def __post_init__(self) -> None:
+        _check_line(self.start, self.end)
+
+
+@dataclass(frozen=True, config=STRICT)
+class Strip(Described):
+    """A straight flat bar, modelled as the round wire with the same capacitance."""
+
+    start: Point
+    end: Point
+    width: Annotated[float, within("m", 1e-4, 10)]
+    thickness: Depth = 0.0
+
+    def __post_init__(self) -> None:
+        _check_line(self.start, self.end)
+        if self.thickness > self.width:
+            raise FieldError("thickness", f"is {self.thickness:g} m, but must not exceed the width ({self.width:g} m)")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Grid(Described):
+    """A horizontal rectangle of equal meshes, with a corner at `origin`."""
+
+    origin: PlanPoint
+    size: tuple[Size, Size]
+    meshes: tuple[Count, Count]
+    depth: Depth
+    radius: Radius
+
+    def __post_init__(self) -> None:
+        across, along = self.meshes
+        spans = 2 * across * along + across + along
+        if spans > MAX_GRID_SPANS:
+            raise FieldError(
+                "meshes",
+                f"gives {spans:,} segments or more, which would need {8e-9 * spans**2:,.1f} GB of memory; "
+                f"the limit is {MAX_GRID_SPANS:,} segments, so use fewer meshes",
+            )
+        if min(self.size[0] / across, self.size[1] / along) < 4 * self.radius:
+            raise FieldError("radius", f"is {self.radius:g} m, which fills the meshes; use a plate, or check the unit")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Ring(Described):
+    """A horizontal circle of wire."""
+
+    center: PlanPoint
+    diameter: Size
+    depth: Depth
+    radius: Radius
+
+    def __post_init__(self) -> None:
+        if self.diameter < 20 * self.radius:
+            raise FieldError("diameter", f"is {self.diameter:g} m, but must be 20 times the wire's radius or more")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Plate(Described):
+    """A thin horizontal rectangle with its sides along x and y."""
+
+    center: PlanPoint
+    size: tuple[Size, Size]
+    depth: Depth
+
+    def __post_init__(self) -> None:
+        if max(self.size) > 200 * min(self.size):
+            raise FieldError("size", "is over 200 times as long as it is wide; describe it as a strip")
+
+
+Linear = Wire | Strip | Grid | Ring
+Conductor = Linear | Plate
+
+
+def equivalent_radius(conductor: Linear) -> float:
+    """For a strip, the logarithmic capacity of its rectangle (Schwarz-Christoffel): a quarter of the width if thin."""
+    if not isinstance(conductor, Strip):
+        return conductor.radius
+    if conductor.thickness < 1e-6 * conductor.width:
+        return conductor.width / 4
+    from scipy import optimize, special
+
+    def side(m: float) -> float:
+        return special.ellipe(m) - (1 - m) * special.ellipk(m)
+
+    m = optimize.brentq(lambda m: side(m) / side(1 - m) - conductor.thickness / conductor.width, 1e-9, 0.6)
+    return conductor.width / (4 * side(1 - m))
+
+
+def straight_runs(conductor: Linear) -> Array:
+    """Start and end points, indexed [run, 2, xyz]."""
+    if isinstance(conductor, Wire | Strip):
+        return np.array([[conductor.start, conductor.end]], float)
+    if isinstance(conductor, Ring):
+        sides = min(RING_SIDES, 4 * int(conductor.diameter / conductor.radius / 5))
+        angle = 2 * np.pi * (np.arange(sides + 1) % sides) / sides
+        # The polygon's corners lie on the circle, so that wires placed on it meet it.
+        x, y = np.array(conductor.center)[:, None] + conductor.diameter / 2 * np.array([np.cos(angle), np.sin(angle)])
+        corners = np.column_stack([x, y, np.full(sides + 1, conductor.depth)])
+        return np.stack([corners[:-1], corners[1:]], axis=1)
+    xs, ys = (
+        np.linspace(start, start + size, count + 1)
+        for start, size, count in zip(conductor.origin, conductor.size, conductor.meshes, strict=True)
+    )
+    z = conductor.depth
+    return np.array([[(xs[0], y, z), (xs[-1], y, z)] for y in ys] + [[(x, ys[0], z), (x, ys[-1], z)] for x in xs])

@@ -1,0 +1,190 @@
+"""The mean potential, or its slope, on one group of elements per ampere leaking from each of another.
+
+Far pairs act from centre to centre. Nearer ones use two Gauss points each way. For the closest, each image that
+is close is integrated exactly, and pairs that are translates of one another are done once.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from static import integrals
+from static.elements import CELL, POINT, WIRE, Elements, area_vectors, quadrature
+from static.images import ImageSet
+from static.quantities import Array, dot, norm
+from static.sampler import CHUNK, Sampler
+
+_SOFT = 1e-11  # m², keeps the distance of coincident points off zero; such pairs are close and are redone
+_MIXERS = np.random.default_rng(0).integers(1, 2**62, 16, dtype=np.int64) | 1
+
+
+def reach_for(tolerance: float) -> float:
+    """In element sizes: acting from the centre beyond it errs by about a quarter of the tolerance."""
+    return 6.37 * (1e-3 / tolerance) ** 0.5  # not a round number, so that no regular cut falls on the threshold
+
+
+class Coupling:
+    """With `normals`, the result is the field along them in place of the potential."""
+
+    def __init__(
+        self, images: ImageSet, observers: Elements, sources: Elements, reach: float, normals: Array | None = None
+    ) -> None:
+        self._images, self._observers, self._sources, self._normals = images, observers, sources, normals
+        self._kinds = int(observers.dimension[0]), int(sources.dimension[0])
+        self._reach, self._close = reach, 0.75 * reach**0.5
+        self._sizes = [np.maximum(group.size, 3 * group.radius) for group in (observers, sources)]
+        self._soft = [group.radius**2 + _SOFT for group in (observers, sources)]
+        plan = np.concatenate([observers.corners, sources.corners]).reshape(-1, 3)[:, :2]
+        spread = (np.ptp(plan, axis=0) ** 2).sum()
+        self._squares = sum(soft.min() for soft in self._soft), spread + sum(soft.max() for soft in self._soft)
+        self._at, self._from = observers.centre.T.copy(), sources.centre.T.copy()
+        self._centres = self._sampler(self._at[2], self._from[2], len(observers) * len(sources) / 2)
+        self._near: list[tuple[Array, Array]] = []
+
+    def source_reach(self, sources: Array) -> Array:
+        return self._reach * self._sizes[1][sources]
+
+    def block(self, rows: Array, columns: Array, upper: bool = False) -> Array:
+        """The far pairs. Near ones are left at zero and noted for `near`; with `upper`, those on or above the diagonal."""
+        values, square = self._from_centres(self._at[:2, rows], rows, columns)
+        limit = np.maximum(self._sizes[0][rows].max(), self._sizes[1][columns]) * self._reach
+        i, j = np.divmod(np.flatnonzero(square < limit * limit), len(columns))
+        row, column = rows[i], columns[j]
+        limit = np.maximum(self._sizes[0][row], self._sizes[1][column]) * self._reach
+        near = square[i, j] + (self._at[2, row] - self._from[2, column]) ** 2 < limit * limit
+        values[i[near], j[near]] = 0
+        if upper:
+            near &= row <= column
+        self._near.append((row[near], column[near]))
+        return values
+
+    def smooth(self, plan: Array, like: int, columns: Array) -> Array:
+        """At places [xy, point] far from the sources, at the depth of observer `like` and within the observers' box."""
+        return self._from_centres(plan, np.full(plan.shape[1], like), columns)[0]
+
+    def near(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Rows, columns and values of the pairs that `block` has left out."""
+        if not self._near:
+            return
+        rows, columns = (np.concatenate(side) for side in zip(*self._near, strict=True))
+        self._near = []
+        size = np.maximum(self._sizes[0][rows], self._sizes[1][columns])
+        close = ((self._at[:, rows] - self._from[:, columns]) ** 2).sum(axis=0) < (self._close * size) ** 2
+        if not close.all():
+            yield rows[~close], columns[~close], self._by_gauss(rows[~close], columns[~close])
+        if close.any():
+            rows, columns = rows[close], columns[close]
+            _, first, copies = np.unique(self._fingerprint(rows, columns), return_index=True, return_inverse=True)
+            step = max(1, CHUNK // len(self._images.weight))
+            parts = [self._by_image(rows[some], columns[some]) for some in np.split(first, range(step, len(first), step))]
+            yield rows, columns, np.concatenate(parts)[copies]
+
+    def _sampler(self, z: Array, s: Array, lookups: float) -> Sampler:
+        return Sampler(self._images, z, s, self._squares, lookups, self._normals is not None)
+
+    def _from_centres(self, plan: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+        rows = rows[:, None]
+        dx, dy = plan[0][:, None] - self._from[0, columns], plan[1][:, None] - self._from[1, columns]
+        square = dx * dx
+        square += dy * dy
+        square += self._soft[0][rows]
+        square += self._soft[1][columns]
+        return self._project(self._centres(square, rows, columns), dx, dy, rows), square
+
+    def _project(self, sums: list[Array], dx: Array, dy: Array, rows: Array) -> Array:
+        if self._normals is None:
+            return sums[0]
+        nx, ny, nz = self._normals.T
+        return sums[0] * (dx * nx[rows] + dy * ny[rows]) + sums[1] * nz[rows]
+
+    @cached_property
+    def _rules(self) -> list[tuple[Array, Array]]:
+        """For observers and sources: Gauss points [xyz, point, element] and their weights [point, element]."""
+        rules = [quadrature(self._observers.corners, self._kinds[0], 2)]
+        rules.append(self._source_rule(self._sources.corners, 2))
+        return [(points.T.copy(), weights.T.copy()) for points, weights in rules]
+
+    def _source_rule(self, corners: Array, order: int) -> tuple[Array, Array]:
+        """The current through a cell is taken from another cell's centroid alone. Spread evenly, the steps between
+        neighbours would conduct along a thin layer, an error of first order."""
+        points, weights = quadrature(corners, self._kinds[1], order)
+        if self._normals is None or self._kinds != (CELL, CELL):
+            return points, weights
+        return (points * weights[..., None]).sum(axis=1, keepdims=True), np.ones((len(points), 1))
+
+    def _by_gauss(self, rows: Array, columns: Array) -> Array:
+        (at, weight), (source, other) = self._rules
+        sampler = self._sampler(at[2].ravel(), source[2].ravel(), len(rows) * len(weight) * len(other))
+        first, second = (np.arange(len(each))[:, None] * each.shape[1] for each in (weight, other))
+        values, step = np.empty(len(rows)), CHUNK // (len(weight) * len(other))
+        for start in range(0, len(rows), step):
+            i, j = rows[start : start + step], columns[start : start + step]
+            dx, dy = (at[axis].take(i, 1)[:, None] - source[axis].take(j, 1) for axis in (0, 1))
+            square = dx * dx + dy * dy + (self._soft[0][i] + self._soft[1][j])
+            terms = self._project(sampler(square, (first + i)[:, None], second + j), dx, dy, i)
+            values[start : start + step] = ((terms * other.take(j, 1)).sum(axis=1) * weight.take(i, 1)).sum(axis=0)
+        return values
+
+    def _fingerprint(self, rows: Array, columns: Array) -> Array:
+        """Equal for pairs that a horizontal shift maps onto each other, to a tenth of a micrometre."""
+
+        def mix(values: Array) -> Array:
+            digits = np.rint(values * 1e7).astype(np.int64) * _MIXERS[: values.shape[1]]
+            return ((digits ^ (digits >> 29)) * _MIXERS[-1]).sum(axis=1)
+
+        shapes = []
+        for group, normals in ((self._observers, self._normals), (self._sources, None)):
+            local = (group.corners - group.centre[:, None] * [1, 1, 0]).reshape(-1, 12)
+            shapes.append(mix(np.column_stack([local, group.radius, *([] if normals is None else normals.T)])))
+        offset = mix((self._at[:2, rows] - self._from[:2, columns]).T)
+        return shapes[0][rows] * _MIXERS[0] + shapes[1][columns] * _MIXERS[1] + offset
+
+    def _by_image(self, rows: Array, columns: Array) -> Array:
+        images = self._images
+        (at, weight), (source, other) = self._rules
+        flat = ((self._at[:2, rows] - self._from[:2, columns]) ** 2).sum(axis=0)
+        height = self._at[2, rows] - images.sign[:, None] * self._from[2, columns] - images.shift[:, None]
+        limit = self._close * np.maximum(self._sizes[0][rows], self._sizes[1][columns])
+        values = np.zeros(height.shape)
+        for p in range(len(weight)):
+            for q in range(len(other)):
+                dx, dy = at[:2, p, rows] - source[:2, q, columns]
+                dz = at[2, p, rows] - images.sign[:, None] * source[2, q, columns] - images.shift[:, None]
+                inverse = 1 / np.sqrt(dz * dz + (dx * dx + dy * dy + self._soft[0][rows] + self._soft[1][columns]))
+                cubed = [] if self._normals is None else [inverse * inverse * inverse]
+                sums = [cubed[0], cubed[0] * dz] if cubed else [inverse]
+                values += self._project(sums, dx, dy, rows) * (weight[p, rows] * other[q, columns])
+        image, pair = np.nonzero(flat + height * height < limit * limit)
+        mirrored = self._sources.corners[columns[pair]]
+        mirrored[..., 2] = mirrored[..., 2] * images.sign[image, None] + images.shift[image, None]
+        values[image, pair] = self._exact(rows[pair], mirrored, self._sources.radius[columns[pair]])
+        return images.weight @ values
+
+    def _exact(self, rows: Array, source: Array, radius: Array) -> Array:
+        corners, kinds = self._observers.corners[rows], self._kinds
+        if self._normals is not None:
+            if kinds[0] == CELL:
+                points, weights = self._source_rule(source, 2 if kinds[1] == CELL else 6)
+                return (integrals.solid_angle(points, corners) * weights).sum(axis=1) / norm(area_vectors(corners))
+            if kinds[1] == CELL:
+                return dot(integrals.cell_field(corners[:, :1], source)[:, 0], self._normals[rows])
+            return dot(integrals.segment_field(corners[:, 0], source[:, 0], source[:, 1], radius), self._normals[rows])
+        if kinds == (POINT, WIRE):
+            return integrals.segment_potential(corners[:, 0], source[:, 0], source[:, 1], radius)
+        if kinds == (WIRE, WIRE):
+            square = np.maximum(self._observers.radius[rows], radius) ** 2
+            return sum(w * integrals.segment_pair(corners[:, :2], source[:, :2], b * b * square) for w, b in integrals.TUBE)
+        if kinds == (CELL, WIRE):
+            corners, source, kinds = source, corners, (WIRE, CELL)
+        values = np.empty(len(rows))
+        square = _level_rectangle(corners) & _level_rectangle(source) & (kinds[0] == CELL)
+        values[square] = integrals.rectangle_pair(corners[square], source[square])
+        points, weights = quadrature(corners[~square], kinds[0], 3 if kinds[0] == CELL else 6)
+        values[~square] = (integrals.cell_potential(points, source[~square]) * weights).sum(axis=1)
+        return values
+
+
+def _level_rectangle(corners: Array) -> Array:
+    extent = np.ptp(corners, axis=1)
+    return (extent[:, 2] < 1e-9) & (abs(area_vectors(corners)[:, 2]) > (1 - 1e-6) * extent[:, 0] * extent[:, 1])

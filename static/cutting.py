@@ -1,0 +1,92 @@
+"""Cuts spans into segments and plates into cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from static.elements import Elements
+from static.matrix import Medium, group_order
+from static.network import Network, check_size
+from static.quantities import Array, norm
+
+# Per level. The first step is to three, since halving a symmetric span changes nothing and would look converged.
+SEGMENTS = (1, 3, 6, 12, 24, 48, 96, 192, 384, 768)
+CELLS = (3, 6, 10, 16, 25, 38, 56, 80, 112, 150)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How many segments each span gets, and how many cells along x and y each plate."""
+
+    segments: Array
+    cells: Array
+    graded: bool
+
+    @property
+    def size(self) -> float:
+        return float(self.segments.sum() + self.cells.prod(axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Elements in the order that the matrices need. For segments: their two nodes and their span; else -1."""
+
+    elements: Elements
+    nodes: Array
+    span: Array
+
+
+def plan_level(network: Network, level: int) -> Plan:
+    length = norm(network.ends[:, 1] - network.ends[:, 0])
+    typical = np.sort(length)[len(length) // 2] if len(length) else 1
+    wanted = np.ceil(SEGMENTS[level] * np.clip(np.cbrt(length / typical), 0.7, 4) - 0.05)
+    sides = (network.plates[:, 1] - network.plates[:, 0])[:, :2]
+    cells = np.rint(CELLS[level] * np.cbrt(sides / sides.min(axis=1, keepdims=True)))
+    return Plan(_no_shorter_than_radius(wanted, length, network.radius), cells, True)
+
+
+def plan_length(network: Network, segment_length: float) -> Plan:
+    length = norm(network.ends[:, 1] - network.ends[:, 0])
+    segments = _no_shorter_than_radius(np.ceil(length / segment_length - 1e-6), length, network.radius)
+    sides = (network.plates[:, 1] - network.plates[:, 0])[:, :2]
+    return Plan(segments, np.maximum(np.ceil(sides / segment_length), CELLS[2]), False)
+
+
+def cut(network: Network, plan: Plan, medium: Medium) -> Cut:
+    check_size(plan.size, "raise solver.segment_length")
+    counts = plan.segments.astype(int)
+    span = np.repeat(np.arange(len(counts)), counts)
+    index, count = np.arange(len(span)) - (np.cumsum(counts) - counts)[span], counts[span]
+    place = (index[:, None] + [0, 1]) / count[:, None]
+    start, along = network.ends[span, 0], network.ends[span, 1] - network.ends[span, 0]
+    if plan.graded:  # leakage changes fastest at a span's ends; the even share keeps segments longer than the radius
+        even = np.minimum(network.radius[span] * count / norm(along), 1)[:, None]
+        place = even * place + (1 - even) * (1 - np.cos(np.pi * place)) / 2
+    elements = Elements.wires(start[:, None] + place[..., None] * along[:, None], network.radius[span])
+    inner = network.nodes.max(initial=0) + np.arange(len(span)) - span
+    before = np.where(index == 0, network.nodes[span, 0], inner)
+    nodes = np.column_stack([before, np.where(index == count - 1, network.nodes[span, 1], inner + 1)])
+    for (low, high), cells in zip(network.plates, plan.cells.astype(int), strict=True):
+        elements += _plate_cells(low, high, cells)
+    missing = len(elements) - len(span)
+    order = group_order(medium, elements)
+    return Cut(elements[order], np.vstack([nodes, np.full((missing, 2), -1)])[order], np.append(span, np.full(missing, -1))[order])
+
+
+def _no_shorter_than_radius(count: Array, length: Array, radius: Array) -> Array:
+    return np.maximum(np.minimum(count, np.floor(length / radius + 1e-6)), 1)
+
+
+def _plate_cells(low: Array, high: Array, counts: Array) -> Elements:
+    """Graded as the cube of the distance from the edge, where the leakage is singular."""
+    lines = []
+    for axis in (0, 1):
+        u = np.linspace(0, 1, counts[axis] + 1)
+        lines.append(low[axis] + (high - low)[axis] * u**3 * (10 - 15 * u + 6 * u * u))
+    mesh = np.stack(np.broadcast_arrays(lines[0][:, None], lines[1], low[2]), axis=-1)
+    return Elements.cells(quadrilaterals(mesh))
+
+
+def quadrilaterals(mesh: Array) -> Array:
+    """The cells [cell, 4, xyz] of a mesh of points [u, v, xyz]."""
+    return np.stack([mesh[:-1, :-1], mesh[1:, :-1], mesh[1:, 1:], mesh[:-1, 1:]], axis=2).reshape(-1, 4, 3)

@@ -1,0 +1,108 @@
+"""Images of a source in layered soil, from an exponential fit of the kernel.
+
+Each exp(-λt) in an amplitude is one more image, a distance t further away. The distances are spread evenly in
+ln t, from the thinnest layer to far past the soil's spreading length, and the weights come from least squares.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from static.errors import ConvergenceError
+from static.kernel import Spectrum
+from static.quantities import Array
+from static.soil import Soil, interfaces, resistivities, spreading_length
+
+FIT_ERROR = 1e-6  # of an amplitude, as a share of the soil's least resistivity or of itself, whichever is more
+_STEPS = (0.5, 0.4, 0.32, 0.26, 0.21, 0.17)  # in ln t; the first that meets FIT_ERROR is taken
+
+
+class ExponentialFit:
+    """Least squares for f(λ) ≈ Σ weight * exp(-λ distance), for functions that vanish as λ grows."""
+
+    def __init__(self, nearest: float, farthest: float, step: float) -> None:
+        self.distances = nearest * np.exp(step * np.arange(-2, math.log(farthest / nearest) / step + 1))
+        self.wavenumbers = np.exp(np.arange(math.log(1e-4 / farthest), math.log(60 / nearest), step / 3))
+        self.basis = np.exp(-np.outer(self.wavenumbers, self.distances))
+        self._left, singular, right = np.linalg.svd(self.basis, full_matrices=False)
+        self._right = right.T * (singular / (singular**2 + (1e-13 * singular[0]) ** 2))
+
+    def weights(self, samples: Array) -> Array:
+        return self._right @ (self._left.T @ samples)
+
+    def as_filter(self, responses: Array) -> Array:
+        """Turns the response to each exponential into weights on the samples of f."""
+        return responses @ self._right @ self._left.T
+
+
+@dataclass(frozen=True)
+class ImageSet:
+    """Image n of a source at depth s lies at sign[n] * s + shift[n], and adds weight[n] / R to the potential."""
+
+    weight: Array
+    sign: Array
+    shift: Array
+
+
+class Images:
+    """The image sets of one soil, for each pair of layers."""
+
+    def __init__(self, soil: Soil) -> None:
+        rho, depths = resistivities(soil), interfaces(soil)
+        distinct = np.append(True, np.diff(rho) != 0)
+        self.resistivities, self.depths = rho[distinct], depths[distinct[1:]]
+        self.error = 0.0
+        self._spreading = spreading_length(soil)
+        self._sets: dict[tuple[int, int], ImageSet] = {}
+        self._fits: dict[float, tuple[ExponentialFit, Spectrum]] = {}
+
+    def layer(self, z: Array) -> Array:
+        """A point on an interface counts to the layer above; the potential is the same in both."""
+        return np.searchsorted(self.depths, z)
+
+    def between(self, observer: int, source: int) -> ImageSet:
+        if (observer, source) not in self._sets:
+            if observer < source:  # reciprocity
+                back = self.between(source, observer)
+                self._sets[observer, source] = ImageSet(back.weight, back.sign, -back.sign * back.shift)
+            else:
+                self._sets[observer, source] = self._build(observer, source)
+        return self._sets[observer, source]
+
+    def _build(self, observer: int, source: int) -> ImageSet:
+        rho = self.resistivities
+        images = [(rho[source], 1.0, 0.0)] if observer == source else []
+        limits = list(Spectrum(np.array([np.inf]), rho, self.depths).terms(observer, source))
+        distances, weights = self._fit(observer, source, np.array([term.amplitude[0] for term in limits]))
+        for term, fitted in zip(limits, weights.T, strict=True):
+            for distance, weight in zip([0, *distances], [term.amplitude[0], *fitted], strict=True):
+                images.append((weight, -term.observer * term.source, -term.observer * (term.offset + distance)))
+        weight, sign, shift = np.array(images).T
+        kept = abs(weight) > 1e-3 * FIT_ERROR * rho.min()
+        return ImageSet(weight[kept] / (4 * math.pi), sign[kept], shift[kept])
+
+    def _fit(self, observer: int, source: int, limits: Array) -> tuple[Array, Array]:
+        if not len(self.depths):
+            return np.empty(0), np.empty((0, 1))
+        rho, thicknesses = self.resistivities, np.diff(self.depths, prepend=0)
+        # A conductive layer under a resistive one spreads current sideways too, whatever the last layer is.
+        leaky = math.sqrt((thicknesses @ rho[:-1]) * (thicknesses @ (1 / rho[:-1])))
+        for step in _STEPS:
+            if step not in self._fits:
+                fit = ExponentialFit(2 * thicknesses.min(), 30 * max(self._spreading, leaky) / step, step)
+                self._fits[step] = fit, Spectrum(fit.wavenumbers, rho, self.depths)
+            fit, spectrum = self._fits[step]
+            amplitudes = np.column_stack([term.amplitude for term in spectrum.terms(observer, source)])
+            weights = fit.weights(amplitudes - limits)
+            scale = np.maximum(abs(amplitudes).max(axis=1, keepdims=True), rho.min())
+            error = float((abs(fit.basis @ weights + limits - amplitudes) / scale).max())
+            if error <= FIT_ERROR:
+                break
+        if error > 100 * FIT_ERROR:
+            raise ConvergenceError(
+                f"the images fit this soil only to {error:.1g}; its resistivities differ by a factor of "
+                f"{rho.max() / rho.min():.2g}, so bring them within 1e6 of each other"
+            )
+        self.error = max(self.error, error)
+        return fit.distances, weights

@@ -1,0 +1,137 @@
+"""Bodies of other ground within the layers. A resistivity of inf is air or rock. Parts above ground are ignored."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+
+from static.errors import FieldError
+from static.quantities import STRICT, Array, Described, Point, Resistivity, Size, norm, within
+
+MAX_TRIANGLES = 4000
+Angle = Annotated[float, within("", -360, 360)]
+Component = Annotated[float, within("", -1e9, 1e9)]
+
+
+@dataclass(frozen=True, config=STRICT)
+class Variation(Described):
+    """The region has its own resistivity up to `start`, this one from `end` on, and goes linearly between them."""
+
+    start: Point
+    end: Point
+    resistivity: Resistivity
+
+    def __post_init__(self) -> None:
+        if math.dist(self.start, self.end) < 1e-3:
+            raise FieldError("end", "must be at least 1 mm from start")
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class _Region(Described):
+    resistivity: Annotated[float, within("ohm m", 1e-3, 1e8, infinite=True)]
+    varies: Variation | None = None
+
+    def __post_init__(self) -> None:
+        if self.varies and math.isinf(self.resistivity):
+            raise FieldError("varies", "needs a finite resistivity to start from")
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class HalfSpace(_Region):
+    """All on the side of a plane that `normal` points to."""
+
+    shape: Literal["half_space"] = "half_space"
+    point: Point
+    normal: tuple[Component, Component, Component]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if math.hypot(*self.normal) < 1e-12:
+            raise FieldError("normal", "is zero, but must point into the region")
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class Cylinder(_Region):
+    shape: Literal["cylinder"] = "cylinder"
+    start: Point
+    end: Point
+    radius: Annotated[float, within("m", 1e-3, 1e5)]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if math.dist(self.start, self.end) < 1e-3:
+            raise FieldError("end", "must be at least 1 mm from start")
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class Box(_Region):
+    """`size` is its full extent along x, y and z before it is turned by `rotation` degrees from x towards y."""
+
+    shape: Literal["box"] = "box"
+    center: Point
+    size: tuple[Size, Size, Size]
+    rotation: Angle = 0.0
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class Ellipsoid(_Region):
+    """`radii` are its semi-axes along x, y and z before it is turned by `rotation` degrees from x towards y."""
+
+    shape: Literal["ellipsoid"] = "ellipsoid"
+    center: Point
+    radii: tuple[Size, Size, Size]
+    rotation: Angle = 0.0
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class Surface(_Region):
+    """What a triangulated surface encloses. It is closed, or open only at or above the ground. Vertices count from 0."""
+
+    shape: Literal["surface"] = "surface"
+    vertices: tuple[Point, ...]
+    triangles: tuple[tuple[int, int, int], ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 3 <= len(self.triangles) <= MAX_TRIANGLES:
+            raise FieldError("triangles", f"has {len(self.triangles):,} entries, but must have 3 to {MAX_TRIANGLES:,}")
+        closed_triangles(self)
+
+
+Region = Annotated[HalfSpace | Cylinder | Box | Ellipsoid | Surface, Field(discriminator="shape")]
+
+
+def closed_triangles(surface: Surface) -> Array:
+    """Corners [triangle, 3, xyz], with any opening at the ground roofed over."""
+    for number, triangle in enumerate(surface.triangles, 1):
+        if not all(0 <= index < len(surface.vertices) for index in triangle):
+            last = len(surface.vertices) - 1
+            raise FieldError(f"triangles[{number}]", f"is {list(triangle)}, but the vertices count from 0 to {last}")
+    vertices, same = np.unique(np.round(surface.vertices, 9), axis=0, return_inverse=True)
+    triangles = same.ravel()[np.array(surface.triangles)]
+    corners = vertices[triangles]
+    flat = norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) < 1e-12
+    if flat.any():
+        raise FieldError(f"triangles[{flat.argmax() + 1}]", "has no area; remove it or move a vertex")
+    edges, uses = np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0, return_counts=True)
+    broken = (uses > 2) | ((uses == 1) & (vertices[edges, 2] > 1e-9).any(axis=1))
+    if broken.any():
+        start, end = vertices[edges[broken.argmax()]].tolist()
+        raise FieldError(
+            "triangles",
+            f"do not form a closed surface: the edge from {start} to {end} belongs to {uses[broken.argmax()]} of "
+            "them, and must belong to 2; only a rim at or above the ground may be open",
+        )
+    rim = vertices[edges[uses == 1]]
+    apex = [*vertices[:, :2].mean(axis=0), vertices[:, 2].min() - np.ptp(vertices, axis=0).max()]
+    return np.concatenate([corners, np.concatenate([rim, np.broadcast_to(apex, (len(rim), 1, 3))], axis=1)])
+
+
+def resistivity_at(region: _Region, points: Array) -> Array:
+    if region.varies is None:
+        return np.full(len(points), region.resistivity)
+    along = np.subtract(region.varies.end, region.varies.start)
+    share = (points - region.varies.start) @ along / (along @ along)
+    return np.interp(share, [0, 1], [region.resistivity, region.varies.resistivity])
