@@ -23,7 +23,7 @@ from static.quantities import Array
 from static.regions import HalfSpace
 
 _CELL_REACH = 8.3  # between cells; with less, current goes missing along thin layers
-_OPEN = 1e12  # the resistance of a segment in an insulator, as a multiple of its resistance in the layers
+_OPEN = 1e8  # the resistance of a segment in an insulator, as a multiple of its resistance in the layers
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pydantic.dataclasses import dataclass
 from static.errors import FieldError
 from static.quantities import STRICT, Array, Count, Depth, Described, PlanPoint, Point, Size, within
 
-Radius = Annotated[float, within("m", 1e-5, 10)]
+Radius = Annotated[float, within("m", 1e-4, 10)]
 MAX_GRID_SPANS = 25_000
 RING_SIDES = 96  # the polygon's resistance is within 3e-4 of the circle's
 
@@ -40,7 +40,7 @@ class Strip(Described):
 
     start: Point
     end: Point
-    width: Annotated[float, within("m", 1e-4, 10)]
+    width: Annotated[float, within("m", 1e-3, 10)]
     thickness: Depth = 0.0
 
     def __post_init__(self) -> None:

@@ -41,7 +41,9 @@ class Solution:
     _sources: list[tuple[Elements, Array]] = field(repr=False)  # per ampere; the electrode comes first
     _outline: Elements = field(repr=False)
     _reach: float = field(repr=False)
+    _equipotential: bool = field(repr=False)
     _in_air: Callable[[Array], Array] | None = field(default=None, repr=False)
+    _coarser: "tuple[float, Solution] | None" = field(default=None, repr=False)
 
     @property
     def corners(self) -> Array:
@@ -53,7 +55,7 @@ class Solution:
         flat, shape = _points(points)
         values = self._evaluate(flat, None)
         # No point can lie above the electrode, so holding to that only removes error.
-        high = np.flatnonzero(values > 0.9 * self.resistance)
+        high = np.flatnonzero((values > 0.8 * self.resistance) & self._equipotential)
         values[high[self._within(flat[high])]] = self.resistance
         return (np.minimum(values, self.resistance) * self.current).reshape(shape)
 
@@ -69,6 +71,9 @@ class Solution:
         total = np.zeros(len(points))
         for elements, currents in self._sources:
             total += evaluate(self._images, points, elements, currents, reach, direction)
+        if self._coarser:
+            weight, coarse = self._coarser
+            total += weight * np.nan_to_num(total - coarse._evaluate(points, direction))
         if self._in_air:
             total[self._in_air(points)] = np.nan
         return total
@@ -102,12 +107,26 @@ def solve(
         segment_length = _checked("segment_length", Quantity("m", 1e-6, 1e5), segment_length)
     if leakage not in ("equipotential", "uniform"):
         raise InputError(f"leakage is {leakage!r}, but must be 'equipotential' or 'uniform'")
-    if leakage == "uniform" and len({isinstance(each, Plate) for each in conductors}) > 1:
-        raise InputError("leakage = 'uniform' has no meaning for plates and wires together; use 'equipotential'")
     tolerance = default_tolerance(soil) if tolerance is None else _checked("tolerance", Quantity("", 1e-15, 0.1), tolerance)
     refinement = Refinement(Model(soil, conductors, tolerance), tolerance, leakage == "uniform", _points(probes)[0])
-    solution = refinement.run(segment_length)
-    return replace(solution, current=current, leakage=solution.leakage * current)
+    return carrying(refinement.run(segment_length), current)
+
+
+def carrying(solution: Solution, current: float) -> Solution:
+    return replace(solution, current=current, leakage=solution.leakage * (current / solution.current))
+
+
+def boundary_cells(solution: Solution) -> Array | None:
+    """Corners [cell, 4, xyz] of the regions' boundaries, if there are any."""
+    return solution._sources[1][0].corners if len(solution._sources) > 1 else None
+
+
+def surface_field(solution: Solution) -> float:
+    """The largest field at a wire's surface in V/m, as a mean over at least four radii."""
+    (elements, sources), images = solution._sources[0], solution._images
+    wires = elements[elements.dimension == WIRE]
+    density = abs(sources[elements.dimension == WIRE]) / (2 * math.pi * wires.radius * np.maximum(wires.size, 4 * wires.radius))
+    return float((images.resistivities[images.layer(wires.centre[:, 2])] * density).max(initial=0)) * solution.current
 
 
 def default_tolerance(soil: Soil) -> float:
@@ -118,7 +137,10 @@ class Refinement:
     """Climbs the levels of a model. `level` is the last one solved."""
 
     def __init__(self, model: Model, tolerance: float, uniform: bool, probes: Array) -> None:
+        if uniform and len({isinstance(each, Plate) for each in model.conductors}) > 1:
+            raise InputError("leakage = 'uniform' has no meaning for plates and wires together; use 'equipotential'")
         self.model, self.tolerance, self.uniform, self.level = model, tolerance, uniform, 0
+        self.unextrapolated = math.nan  # the resistance on that level
         outline = model.outline
         above = np.concatenate([outline.corners[:, 0], outline.corners.mean(axis=1), outline.corners[:, 2]])
         above = above[np.linspace(0, len(above) - 1, min(len(above), _SURFACE_SAMPLES)).astype(int)]
@@ -204,10 +226,14 @@ class Refinement:
         return replace(solution, error_estimate=error, warnings=(*solution.warnings, *notes))
 
     def _solve(self, level: int, segment_length: float | None) -> Solution:
+        system = self.model.system(level, segment_length)
+        resistance, shares = system.leakage(self.uniform)
+        self.unextrapolated = resistance
+        return self.describe(system, level, resistance, shares, not self.uniform)
+
+    def describe(self, system: System, level: int, resistance: float, shares: Array, equipotential: bool) -> Solution:
         """Its error estimate is a rough one that needs no second level: even leakage errs by 2 % of the self terms."""
         model = self.model
-        system = model.system(level, segment_length)
-        resistance, shares = system.leakage(self.uniform)
         rough = 0.02 * float(shares**2 @ system.matrix.diagonal()) / resistance + self._floor
         model_error = _model_error(system, shares)
         in_air = None
@@ -222,15 +248,14 @@ class Refinement:
 
         return Solution(
             resistance, 1.0, rough, model_error, shares, tuple(_cautions(model, system, model_error)), model.images,
-            system.sources(shares), model.outline, system.reach, in_air,
+            system.sources(shares), model.outline, system.reach, equipotential, in_air,
         )  # fmt: skip
 
 
 def _extrapolated(fine: Solution, coarse: Solution, weight: float) -> Solution:
-    """Potentials are linear in the sources, so those of both levels extrapolate along with the resistance."""
-    sources = [(elements, currents * (1 + weight)) for elements, currents in fine._sources]
-    sources += [(elements, currents * -weight) for elements, currents in coarse._sources]
-    return replace(fine, resistance=fine.resistance + weight * (fine.resistance - coarse.resistance), _sources=sources)
+    """Keeps the coarser solution, so that potentials extrapolate along with the resistance."""
+    resistance = fine.resistance + weight * (fine.resistance - coarse.resistance)
+    return replace(fine, resistance=resistance, _coarser=(weight, coarse))
 
 
 def _model_error(system: System, shares: Array) -> float:

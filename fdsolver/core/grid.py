@@ -34,7 +34,7 @@ class Grading:
     def stretch(self, distance: Array) -> Array:
         s = self.power * np.arcsinh((distance / self.scale) ** (1 / self.power))
         for k in self.waves:
-            s = s - 1.5 * abs(k) / k.real * np.expm1(-0.4 * k.real * distance)
+            s = s - 2.2 * abs(k) / k.real * np.expm1(-0.4 * k.real * distance)
         return s
 
 

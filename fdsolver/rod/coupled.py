@@ -9,7 +9,7 @@ because it may be 1e-10 of Z.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,7 @@ ROUNDING = 1e-22  # the smallest energy of an error that can be measured, as a s
 MAX_SATURATION_ROUNDS = 60
 
 Permeability = Callable[[Array], Array]  # of the core, from the share of the fed current that the rod carries
+Step = tuple[Mesh, Array, Array, list[float]]  # one level: its mesh, ψ, [Z - R_dc, metal's resistance, V(b)/I], history
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,12 @@ class Ladder:
             rung.resistance = operator.form(rung.psi, rung.psi).real / (2 * math.pi)
         return rung
 
-    def direct_current(self, least_level: int = 2) -> Answer:
+    def direct_current(self) -> Answer:
         rows = []
         for level in self._levels():
             rung = self.static(level)
             rows.append(np.array([rung.resistance, rung.mesh.metal_resistance(rung.psi, 0), *self._voltages(rung)]))
-            if level >= least_level:
+            if level >= 2:
                 best, errors = extrapolate(rows)
                 error = float(np.delete(errors, 1).max() / best[0]) + self.layout.truncation
                 if error <= self.tolerance:
@@ -98,9 +99,10 @@ class Ladder:
                     )  # fmt: skip
         raise self._failure(f"R_dc = {best[0]:.7g} ohm", error)
 
-    def alternating(self, frequency: float, permeability: Permeability | None = None) -> Answer:
+    def alternating(self, frequency: float, climb: Iterable[Step]) -> Answer:
+        """Follows a `climb` at this frequency until it has converged."""
         rows = []
-        for mesh, psi, row, history in self.climb(frequency, permeability):
+        for mesh, psi, row, history in climb:
             rows.append(row)
             if len(rows) >= 3:
                 best, errors = extrapolate(rows)
@@ -116,17 +118,15 @@ class Ladder:
                     )
         raise self._failure(f"Z = {impedance:.7g} ohm at {frequency:g} Hz", error)
 
-    def climb(
-        self, frequency: float, permeability: Permeability | None = None
-    ) -> Iterator[tuple[Mesh, Array, Array, list[float]]]:
-        """Yields, level by level: the mesh, ψ, [Z - R_dc, the metal's resistance, V(b)/I], and the history."""
+    def climb(self, frequency: float, permeability: Permeability | None = None) -> Iterator[Step]:
+        """Solves level after level, each starting from the one before."""
         coarser: System | None = None
         share = ITERATION_SHARE * self.tolerance
-        scale = math.inf
+        scale, u = math.inf, np.empty(0)
         for level in self._levels():
             rung = self.static(level, share * scale)
             mesh = rung.mesh
-            u = mesh.transfer.prolong(u) if level else np.zeros(mesh.fed.shape, complex)  # noqa: F821
+            u = mesh.transfer.prolong(u) if level else np.zeros(mesh.fed.shape, complex)
             feed = mesh.point_electrode.induced(mesh.bare_soil(frequency), frequency)
             floor = ROUNDING * 2 * math.pi * abs(feed)
             core, excess = None, complex(math.inf)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from fdsolver.rod.electrode import Rod, Shell, shells
 from static.soil import Soil, interfaces, resistivities, spreading_length
 
 CORNER = 3  # the power of the grading at a singular corner
+ORIGIN = 5  # the same at the feed's point electrode, whose error is of first order in the cell that holds it
 FAR_MARGIN = 20  # the far boundary changes Z - R_dc by about size / far; this keeps that well inside the tolerance
+
+
+class Pocket(NamedTuple):
+    """A cylinder of other ground on the axis."""
+
+    radius: float
+    top: float
+    bottom: float
+    resistivity: float
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,16 @@ class Problem:
     dispersive: bool = False
     reference_radius: float | None = None
     probes: tuple[tuple[float, float], ...] = ()  # (r, z)
+    regions: tuple[Pocket, ...] = ()
+
+    @property
+    def backfill(self) -> Pocket | None:
+        rod, fill = self.rod, self.rod.backfill
+        return Pocket(fill.radius, rod.depth, rod.depth + fill.length, fill.resistivity) if fill else None
+
+    @property
+    def pockets(self) -> list[Pocket]:
+        return [*self.regions, *filter(None, [self.backfill])]
 
     def soil_resistivities(self, frequency: float) -> list[complex]:
         return [soil_resistivity(layer, frequency, self.dispersive) for layer in self.soil.layers]
@@ -46,8 +67,8 @@ def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, fa
     rod, rho = problem.rod, resistivities(problem.soil)
     highest, lowest = max(frequencies, default=0), min((f for f in frequencies if f), default=0)
     length = rod.length if math.isfinite(rod.length) else _decay_length(rod, rho.max(), 0)
-    backfill = (rod.backfill.radius, rod.backfill.length) if rod.backfill else ()
-    size = max(rod.depth + length, rod.radius, spreading_length(problem.soil), *backfill)
+    pockets = [max(pocket.radius, pocket.bottom) for pocket in problem.pockets]
+    size = max(rod.depth + length, rod.radius, spreading_length(problem.soil), *pockets)
     reach = max(size, problem.reference_radius or 0, *(math.hypot(*probe) for probe in problem.probes), 0)
     if far is None:
         far = max(size * FAR_MARGIN / min(max(tolerance, 1e-7), 1e-3), reach * 1e3)
@@ -58,7 +79,7 @@ def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, fa
     # Only displacement current makes the soil's field oscillate faster than a geometric grid can follow.
     swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real if k else 0)
     waves = (swinging,) if swinging.imag > 1.5 * swinging.real else ()
-    radial, vertical = _radial_breaks(rod, highest, active, waves), _vertical_breaks(problem, highest, active, waves)
+    radial, vertical = _radial_breaks(problem, highest, active, waves), _vertical_breaks(problem, highest, active, waves)
     r, z = (Axis(_joined([*breaks, Break(far)]), 3 * reach) for breaks in (radial, vertical))
     return Layout(r, z, far, size / far)
 
@@ -74,21 +95,20 @@ def _decay_length(rod: Rod, resistivity: float, frequency: float) -> float:
     return max(math.sqrt(resistivity / abs(tube.internal_impedance(shells(rod), frequency))), rod.radius)
 
 
-def _radial_breaks(rod: Rod, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
-    rings = shells(rod)
+def _radial_breaks(problem: Problem, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
+    rod, rings = problem.rod, shells(problem.rod)
     power = CORNER if math.isfinite(rod.length) or rod.depth else 1
     corner = rod.radius
-    # The feed's point electrode is singular on the axis, which matters unless the rod is slender.
-    breaks = [Break(0, after=Grading(active / 3, CORNER))]
+    breaks = [Break(0, after=Grading(active / 3, ORIGIN))]
     if rod.inner_radius:
         edge = Grading(corner, power)
         breaks.append(Break(rod.inner_radius, edge, edge))
     if rod.cladding:
         breaks.append(Break(rings[0].outer, skin(rings[0], frequency, corner)))
     breaks.append(Break(rod.radius, skin(rings[-1], frequency, corner, power), Grading(corner, power, waves)))
-    if rod.backfill:
-        edge = Grading(rod.backfill.radius, CORNER)
-        breaks.append(Break(rod.backfill.radius, edge, replace(edge, waves=waves)))
+    for pocket in problem.pockets:
+        edge = Grading(min(pocket.radius, pocket.bottom - pocket.top), CORNER)
+        breaks.append(Break(pocket.radius, edge, replace(edge, waves=waves)))
     return breaks
 
 
@@ -96,19 +116,22 @@ def _vertical_breaks(problem: Problem, frequency: float, active: float, waves: t
     rod = problem.rod
     tip = rod.depth + rod.length
     corner = Grading(rod.radius, CORNER)
-    breaks = [Break(0, after=Grading(active / 10, CORNER, waves))]
+    breaks = [Break(0, after=Grading(active / 3, ORIGIN, waves))]
     if rod.depth:
         breaks.append(Break(rod.depth, corner, replace(corner, waves=waves)))
     if math.isfinite(tip):
         face = replace(skin(shells(rod)[0], frequency, rod.radius, CORNER), waves=())
         stubby = rod.length < 100 * rod.radius  # only then does the skin of the end face count
         breaks.append(Break(tip, face if stubby else corner, replace(corner, waves=waves)))
-    if rod.backfill:
-        edge = Grading(rod.backfill.radius, CORNER)
-        breaks.append(Break(rod.depth + rod.backfill.length, edge, edge))
+    for pocket in problem.pockets:
+        edge = Grading(pocket.radius, CORNER)
+        breaks += [Break(depth, edge, edge) for depth in (pocket.top, pocket.bottom) if depth]
     depths = interfaces(problem.soil)
     for depth, above, below in zip(depths, np.diff(depths, prepend=0), np.diff(depths, append=np.inf), strict=True):
         crossed = Grading(max(rod.radius, min(above, below, active) / 10), 2, waves) if depth < tip else Grading()
+        for pocket in problem.pockets:
+            if pocket.top < depth < pocket.bottom:  # three materials meet at its wall
+                crossed = Grading(min(crossed.scale, pocket.radius), CORNER, waves)
         breaks.append(Break(depth, crossed, crossed))
     return breaks
 

@@ -48,13 +48,14 @@ class Mesh:
 
     def coefficients(self, frequency: float, core: Array | None = None) -> tuple[Array, Array]:
         """ρ and jωμ in each cell. `core` replaces the permeability of the innermost metal, cell by cell down z."""
-        rod = self.problem.rod
         resistivity = np.tile(self.bare_soil(frequency), (len(self.r) - 1, 1))
         relative = np.ones(resistivity.shape, complex)
-        if rod.backfill:
-            edge, end = _nearest(self.r, rod.backfill.radius), _nearest(self.z, rod.depth + rod.backfill.length)
-            resistivity[self.wall : edge, self.top : end] = rod.backfill.resistivity
-            resistivity[: self.wall, self.tip : end] = rod.backfill.resistivity
+        for region in self.problem.regions:
+            edge, top, end = _nearest(self.r, region.radius), _nearest(self.z, region.top), _nearest(self.z, region.bottom)
+            resistivity[:edge, top:end] = region.resistivity
+        if fill := self.problem.backfill:  # it does not enter the bore
+            edge, end = _nearest(self.r, fill.radius), _nearest(self.z, fill.bottom)
+            resistivity[self.wall : edge, self.top : end] = resistivity[: self.wall, self.tip : end] = fill.resistivity
         for cells, shell in self.rings:
             resistivity[cells], relative[cells] = shell.resistivity, shell.permeability
         if core is not None:

@@ -1,6 +1,7 @@
 """Saturation down a rod: at each depth, the permeability that gives the periodic solution's impedance there."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -31,7 +32,7 @@ class Saturation:
         starts = [math.log(share) for share in _SHARES]
         for x in starts:
             add(x)
-        self.error, gaps = 0.0, list(zip(starts, starts[1:], strict=False))
+        self.error, gaps = 0.0, list(pairwise(starts))
         while gaps:
             self._fit()
             wider, gaps = gaps, []
@@ -51,6 +52,10 @@ class Saturation:
         """The relative permeability where the rod carries this share of the current."""
         return np.exp(self._spline(self._position(share)))
 
+    def impedance(self, share: Array) -> Array:
+        """The internal impedance in Ω/m where the conductor carries this share of the current."""
+        return tube.dc_resistance(shells(self._rod)) + np.exp(self._excess(self._position(share)))
+
     def true_profile(self, mesh: Mesh, psi: Array) -> Array:
         """ψ with the periodic solution's fundamental across the wall, in place of the equivalent metal's."""
         r, rows = mesh.r[mesh.bore : mesh.wall + 1], np.s_[mesh.top : mesh.tip]
@@ -69,6 +74,7 @@ class Saturation:
     def _fit(self) -> None:
         places = sorted(self._table)
         self._spline = CubicSpline(places, [np.log(self._table[x].permeability) for x in places])
+        self._excess = CubicSpline(places, [np.log(self._table[x].excess) for x in places])
 
     def _impedance(self, relative: complex | Array) -> complex:
         core, *rest = shells(self._rod)

@@ -26,7 +26,6 @@ from static.errors import ConvergenceError
 from static.quantities import Array
 
 DEPTH, WIDTH = 10, 20  # of the grid, in the soil's skin depths
-STAGES = ("soil", "particular", "residual", "vertical")
 
 
 @dataclass(frozen=True)
@@ -48,17 +47,20 @@ class SplitLevel:
 
 
 class Split:
-    def __init__(self, problem: Problem, frequency: float, tolerance: float) -> None:
+    def __init__(self, problem: Problem, frequency: float, tolerance: float, band: tuple[float, float]) -> None:
+        """The grid serves all frequencies from one end of `band` to the other."""
         self.frequency, self.tolerance = frequency, tolerance
         self.shells = [shell] = shells(problem.rod)
         self.resistivity = problem.soil_resistivities(frequency)[0]
         self.k_soil = problem.soil_wavenumbers(frequency)[0]
         self.k_wall = wavenumber(shell.resistivity, shell.permeability, frequency)
-        depth, wall = 1 / self.k_soil.real, shell.outer - shell.inner
+        waves = tuple(dict.fromkeys(problem.soil_wavenumbers(each)[0] for each in band))
+        depth, wall = 1 / waves[0].real, shell.outer - shell.inner
+        top = min(wall, 1 / abs(wavenumber(shell.resistivity, shell.permeability, band[1])))
         self._axes = (
-            Axis([Break(shell.inner), Break(shell.outer, skin(shell, frequency, wall / 4))]),
+            Axis([Break(shell.inner), Break(shell.outer, skin(shell, band[1], wall / 4))]),
             Axis([Break(shell.outer, after=Grading(shell.outer)), Break(shell.outer + WIDTH * depth)]),
-            Axis([Break(0, after=Grading(min(wall, 1 / abs(self.k_wall)), 1, (self.k_soil,))), Break(DEPTH * depth)]),
+            Axis([Break(0, after=Grading(top, 1, waves)), Break(DEPTH * depth)]),
         )
         # In the wall the two parts of J_r cancel to |k_soil / k_wall| of themselves.
         plain, cancelling = (0.01 * tolerance) ** 2, (0.1 * tolerance * abs(self.k_soil / self.k_wall)) ** 2

@@ -1,0 +1,45 @@
+"""The functions that users call."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+from fdsolver.case import Case
+from fdsolver.result import Result
+from fdsolver.spectrum import Progress, silent
+
+
+def load_case(path: str | PathLike[str]) -> Case:
+    """Reads a TOML case file. Raises InputError with the file, the field and the remedy."""
+    from fdsolver.io.casefile import read_case
+
+    return read_case(path)
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """Reads a result that `Result.save` or the command line wrote."""
+    from fdsolver.io.hdf5 import read_result
+
+    return read_result(path)
+
+
+def solve(case: Case, *, progress: Progress | None = None) -> Result:
+    """Solves to the case's tolerance, or raises ConvergenceError. `progress` is called with a line on each stage."""
+    return dispatch(case, progress or silent, detailed=True)
+
+
+def skin(case: Case, *, currents: Sequence[float] | None = None, progress: Progress | None = None) -> Result:
+    """Solves the rod's cross-section alone, at each frequency and each RMS current (by default the source's)."""
+    from fdsolver.solve_skin import solve_skin
+
+    return solve_skin(case, currents, progress or silent)
+
+
+def dispatch(case: Case, progress: Progress, detailed: bool) -> Result:
+    """Without `detailed`, fields and maps are left out."""
+    if case.rod:
+        from fdsolver.solve_rod import solve_rod
+
+        return solve_rod(case, progress, detailed)
+    from fdsolver.solve_wires import solve_wires
+
+    return solve_wires(case, progress, detailed)

@@ -1,0 +1,205 @@
+"""A case: an electrode, its soil, its source, and what is asked of them. It mirrors the case file."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StrictBool
+from pydantic.dataclasses import dataclass
+
+import static
+from fdsolver.materials import Metal
+from fdsolver.ranges import expand
+from fdsolver.rod.electrode import Rod
+from static.conductors import Conductor
+from static.errors import FieldError, InputError
+from static.quantities import STRICT, Described, Point, Quantity, Size, within
+from static.solver import default_tolerance
+
+MAX_FREQUENCY, MAX_FREQUENCIES, MAX_FIELD_FREQUENCIES, MAX_PROBES = 1e8, 10_000, 20, 10_000
+LINEAR_KINDS = ("wire", "strip", "grid", "ring")
+
+
+def _frequencies(value: object) -> tuple[float, ...]:
+    values = expand(value, "Hz", "log")
+    if len(values) > MAX_FREQUENCIES:
+        raise InputError(f"has {len(values):,} values, but the limit is {MAX_FREQUENCIES:,}")
+    return tuple(each and Quantity("Hz", 1e-3, MAX_FREQUENCY)(each) for each in values)
+
+
+Frequencies = Annotated[tuple[float, ...], BeforeValidator(_frequencies)]
+
+
+@dataclass(frozen=True, config=STRICT)
+class Soil(static.Soil):
+    """With `frequency_dependent`, each layer's conductivity and permittivity follow Alipio and Visacro."""
+
+    frequency_dependent: StrictBool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.frequency_dependent and any(layer.permittivity for layer in self.layers):
+            raise FieldError("frequency_dependent", "sets the permittivity itself; remove it from the layers")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Wire(static.Wire):
+    material: Metal | None = None
+
+
+@dataclass(frozen=True, config=STRICT)
+class Strip(static.Strip):
+    material: Metal | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.material and self.thickness < 1e-5:
+            raise FieldError("thickness", "is needed with a material; give the strip's thickness")
+
+
+@dataclass(frozen=True, config=STRICT)
+class Grid(static.Grid):
+    material: Metal | None = None
+
+
+@dataclass(frozen=True, config=STRICT)
+class Ring(static.Ring):
+    material: Metal | None = None
+
+
+@dataclass(frozen=True, config=STRICT)
+class Source(Described):
+    """`current` is RMS. `frequencies` default to 50 Hz for a rod and to none for wires, which need a `feed`."""
+
+    current: Annotated[float, within("A", 1e-9, 1e7)] = 1.0
+    frequencies: Frequencies | None = None
+    feed: Point | None = None
+
+
+@dataclass(frozen=True, config=STRICT)
+class Solver(Described):
+    """`tolerance` defaults to 1e-3, and to 5e-3 for wires among regions."""
+
+    method: Literal["coupled", "split"] = "coupled"
+    tolerance: Annotated[float, within("", 1e-16, 0.1)] | None = None
+    reference_radius: Size | None = None
+    leakage: Literal["equipotential", "uniform"] = "equipotential"
+    segment_length: Size | None = None
+
+
+@dataclass(frozen=True, config=STRICT)
+class Output(Described):
+    """Fields are stored at the solved frequencies nearest to `field_frequencies`."""
+
+    probes: tuple[Point, ...] = ()
+    field_frequencies: Frequencies | None = None
+
+    def __post_init__(self) -> None:
+        for name, most in (("probes", MAX_PROBES), ("field_frequencies", MAX_FIELD_FREQUENCIES)):
+            if len(getattr(self, name) or ()) > most:
+                raise FieldError(name, f"has {len(getattr(self, name)):,} entries, but the limit is {most:,}")
+        for number, probe in enumerate(self.probes, 1):
+            if probe[2] < 0:
+                raise FieldError(f"probes[{number}]", "is above the ground; z is depth, so it must be 0 or more")
+
+
+def _from_static(value: Any) -> Any:
+    """Lets the image package's plain objects stand for those here, which add to them."""
+    plain = (static.Soil, static.Wire, static.Strip, static.Grid, static.Ring)
+    return dict(vars(value)) if type(value) in plain else value
+
+
+_WIDENED = BeforeValidator(_from_static)
+
+
+@dataclass(frozen=True, config=STRICT, kw_only=True)
+class Case(Described):
+    """One `rod`, or any number of other conductors bonded together. Parts may be objects or dicts of their keys."""
+
+    title: Annotated[str, Field(max_length=1000)] = ""
+    notes: tuple[str, ...] = ()  # on where the input came from; they are shown with the warnings
+    soil: Annotated[Soil, _WIDENED]
+    rod: Rod | None = None
+    wire: tuple[Annotated[Wire, _WIDENED], ...] = ()
+    strip: tuple[Annotated[Strip, _WIDENED], ...] = ()
+    grid: tuple[Annotated[Grid, _WIDENED], ...] = ()
+    ring: tuple[Annotated[Ring, _WIDENED], ...] = ()
+    plate: tuple[static.Plate, ...] = ()
+    source: Source = Field(default_factory=Source)
+    solver: Solver = Field(default_factory=Solver)
+    output: Output = Field(default_factory=Output)
+    safety: static.Safety | None = None
+
+    def __post_init__(self) -> None:
+        if self.rod and conductors(self):
+            raise FieldError("rod", "cannot stand beside other conductors; describe it as one more [[wire]]")
+        if not self.rod and not conductors(self):
+            raise FieldError("rod", "is missing; give a [rod], or some of [[wire]], [[grid]], [[ring]] and [[plate]]")
+        (_check_rod if self.rod else _check_wires)(self)
+
+
+def conductors(case: Case) -> dict[str, Conductor]:
+    """By their names in the case file."""
+    kinds = (*LINEAR_KINDS, "plate")
+    return {f"{kind}[{n}]": each for kind in kinds for n, each in enumerate(getattr(case, kind), 1)}
+
+
+def frequencies(case: Case) -> tuple[float, ...]:
+    if case.source.frequencies is None:
+        return (50.0,) if case.rod else ()
+    return case.source.frequencies
+
+
+def tolerance(case: Case) -> float:
+    return case.solver.tolerance or (1e-3 if case.rod else default_tolerance(case.soil))
+
+
+def _check_rod(case: Case) -> None:
+    rod, solver = case.rod, case.solver
+    assert rod is not None
+    misplaced = {
+        "source.feed": case.source.feed and any(case.source.feed[:2]),
+        "solver.leakage": solver.leakage != "equipotential",
+        "solver.segment_length": solver.segment_length,
+        "safety": case.safety,
+    }
+    for name, given in misplaced.items():
+        if given:
+            raise FieldError(name, "applies to wires only; remove it, or describe the rod as a [[wire]]")
+    if solver.reference_radius and solver.reference_radius <= rod.radius:
+        raise FieldError(
+            "solver.reference_radius", f"is {solver.reference_radius:g} m, but must exceed rod.radius ({rod.radius:g} m)"
+        )
+    beyond_split = {
+        "a finite length": math.isfinite(rod.length),
+        "layered soil": len(case.soil.layers) > 1 or case.soil.region,
+        "a buried top": rod.depth,
+        "cladding": rod.cladding,
+        "backfill": rod.backfill,
+        "a bh_curve": rod.material.bh_curve,
+        "a reference_radius": solver.reference_radius,
+        "0 Hz or no frequency": not frequencies(case) or 0 in frequencies(case),
+    }
+    if solver.method == "split" and (found := [name for name, given in beyond_split.items() if given]):
+        raise FieldError(
+            "solver.method",
+            f'is "split", which solves only an endless linear tube in uniform soil, but this case has {found[0]}; '
+            'use method = "coupled"',
+        )
+
+
+def _check_wires(case: Case) -> None:
+    if case.solver.method == "split" or case.solver.reference_radius:
+        name = "method" if case.solver.method == "split" else "reference_radius"
+        raise FieldError(f"solver.{name}", "applies to a [rod] only; remove it")
+    if not frequencies(case) and not case.source.feed:
+        return
+    if not case.source.feed:
+        raise FieldError("source.feed", "is missing; with frequencies, give the point [x, y, z] where the current enters")
+    if case.solver.leakage == "uniform":
+        raise FieldError("solver.leakage", 'is "uniform", but with a feed the leakage is solved for; remove one of them')
+    if case.plate:
+        raise FieldError("plate", "is solved at DC only; remove source.feed and frequencies, or use a fine [[grid]]")
+    materials = {name: getattr(each, "material", None) for name, each in conductors(case).items()}
+    for name, material in materials.items():
+        if material is None and (frequencies(case) or any(materials.values())):
+            raise FieldError(f"{name}.material", 'is missing; a fed conductor needs one, such as "copper" or "steel"')

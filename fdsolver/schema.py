@@ -1,0 +1,93 @@
+"""Every dataset that a result can hold: its units, the scales of its dimensions, and its meaning."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from static.quantities import Array
+
+
+class Dataset(NamedTuple):
+    values: Array
+    units: str
+    scales: tuple[str, ...]  # for each leading dimension, the dataset that labels it, or ""
+    meaning: str
+
+
+_F, _FIELD = ("frequency",), ("fields/frequency", "fields/r", "fields/z")
+_ALONG, _SPLIT = ("fields/frequency", "rod/z"), ("fields/frequency", "split/r", "split/z")
+_SEGMENT, _SKIN = ("fields/frequency",), ("skin/current", "frequency")
+
+SCHEMA: dict[str, tuple[str, tuple[str, ...], str]] = {
+    "frequency": ("Hz", (), "as listed in the case"),
+    "impedance": ("ohm", _F, "the electrode's own impedance Z"),
+    "excess_impedance": ("ohm", _F, "Z - R_dc, to the tolerance in its own right for a rod"),
+    "resistance_ratio": ("1", _F, "R_ac / R_dc"),
+    "inductance": ("H", _F, "X / ω; NaN at 0 Hz"),
+    "reference_impedance": ("ohm", _F, "V(b) / I along the surface out to reference_radius"),
+    "scalar_impedance": ("ohm", _F, "wires: the scalar potential at the feed per ampere, with no lead"),
+    "metal_loss": ("W", _F, "at source.current; NaN where a sweep was interpolated"),
+    "soil_loss": ("W", _F, "I² R less the metal's loss, so without the feed's earth return"),
+    "metal_skin_depth": ("m", _F, "of the rod's outer metal, for small signals"),
+    "soil_skin_depth": ("m", _F, "[frequency, layer]"),
+    "dc_resistance": ("ohm", (), "the same model at 0 Hz"),
+    "dc_reference_resistance": ("ohm", (), "V(b) / I at 0 Hz"),
+    "equipotential_resistance": ("ohm", (), "by images, for perfect conductors; absent where they cannot model the case"),
+    "resistance_parts": ("ohm", (), "with regions: in uniform soil of the top layer; added by flat layers; by the rest"),
+    "error_estimate": ("1", (), "the largest relative error that the solver estimates"),
+    "model_error": ("1", (), "about what the thin-wire model adds to that"),
+    "probe_potentials": ("V", (), "at DC and source.current; NaN within an insulator"),
+    "fields/frequency": ("Hz", (), "at which fields are stored; the first is 0, except for the split scheme"),
+    "fields/r": ("m", (), "cell centres"),
+    "fields/z": ("m", (), "cell centres"),
+    "fields/Jr": ("A/m^2", _FIELD, "radial current density"),
+    "fields/Jz": ("A/m^2", _FIELD, "vertical current density, positive downward"),
+    "fields/H": ("A/m", _FIELD, "azimuthal magnetic field"),
+    "rod/z": ("m", (), "cell centres along the rod"),
+    "rod/current": ("A", _ALONG, "within the rod's radius"),
+    "rod/leakage": ("A/m", _ALONG, "through the rod's side"),
+    "surface/r": ("m", (), "from the axis"),
+    "surface/potential": ("V", ("surface/r",), "at DC, against remote earth"),
+    "convergence/nodes": ("1", (), "of each grid, at the last stored frequency"),
+    "convergence/error": ("1", ("convergence/nodes",), "of that grid's Z - R_dc against the extrapolated one"),
+    "convergence/iterations": ("1", (), "relative error before each outer iteration on the finest grid"),
+    "split/r": ("m", (), "the wall's nodes"),
+    "split/z": ("m", (), "nodes"),
+    "split/Jr_particular": ("A/m^2", _SPLIT, "the particular solution in the wall"),
+    "split/Jr_residual": ("A/m^2", _SPLIT, "its correction; J_r is the sum"),
+    "split/Jz": ("A/m^2", _SPLIT, "in the wall"),
+    "split/history/soil": ("1", (), "relative error before each iteration, at the last stored frequency"),
+    "split/history/particular": ("1", (), "likewise"),
+    "split/history/residual": ("1", (), "likewise"),
+    "split/history/vertical": ("1", (), "likewise"),
+    "split/coupled_impedance": ("ohm", _F, "Z by the coupled scheme"),
+    "split/distance": ("1", _F, "abs(Z / coupled Z - 1)"),
+    "segments/corners": ("m", (), "[segment, 4, xyz]; a wire from p to q is (p, q, q, p), a plate's cell its corners"),
+    "segments/leakage": ("A", (), "at DC"),
+    "segments/current": ("A", _SEGMENT, "[frequency, segment, end], positive from p to q"),
+    "segments/potential": ("V", _SEGMENT, "[frequency, segment], the scalar potential"),
+    "boundary/corners": ("m", (), "[cell, 4, xyz] of the regions' boundaries"),
+    "map/x": ("m", (), "on the surface"),
+    "map/y": ("m", (), "on the surface"),
+    "map/potential": ("V", ("map/x", "map/y"), "at DC, against remote earth"),
+    "safety/touch": ("V", (), "the worst within the area or its reach"),
+    "safety/touch_at": ("m", (), "[x, y]"),
+    "safety/mesh": ("V", (), "the worst touch voltage within the area itself"),
+    "safety/mesh_at": ("m", (), "[x, y]"),
+    "safety/step": ("V", (), "the worst over 1 m"),
+    "safety/step_at": ("m", (), "[foot, xy]"),
+    "safety/touch_limits": ("V", (), "tolerable by IEEE 80, for 50 and 70 kg"),
+    "safety/step_limits": ("V", (), "likewise"),
+    "safety/area": ("m", (), "[corner, xy]"),
+    "skin/current": ("A", (), "RMS"),
+    "skin/r": ("m", (), "across the metal"),
+    "skin/impedance": ("ohm/m", _SKIN, "internal impedance, of the fundamental"),
+    "skin/dc_resistance": ("ohm/m", (), "of the cross-section"),
+    "skin/Jz": ("A/m^2", ("skin/current", "fields/frequency", "skin/r"), "the fundamental"),
+}
+
+
+def described(values: Mapping[str, Any]) -> dict[str, Dataset]:
+    """Leaves out what is None."""
+    return {name: Dataset(np.asarray(value), *SCHEMA[name]) for name, value in values.items() if value is not None}
