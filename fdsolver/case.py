@@ -167,7 +167,8 @@ def _check_rod(case: Case) -> None:
             raise FieldError(name, "applies to wires only; remove it, or describe the rod as a [[wire]]")
     if solver.reference_radius and solver.reference_radius <= rod.radius:
         raise FieldError(
-            "solver.reference_radius", f"is {solver.reference_radius:g} m, but must exceed rod.radius ({rod.radius:g} m)"
+            "solver.reference_radius",
+            f"is {solver.reference_radius:g} m, but must exceed rod.radius ({rod.radius:g} m)",
         )
     beyond_split = {
         "a finite length": math.isfinite(rod.length),
@@ -194,9 +195,13 @@ def _check_wires(case: Case) -> None:
     if not frequencies(case) and not case.source.feed:
         return
     if not case.source.feed:
-        raise FieldError("source.feed", "is missing; with frequencies, give the point [x, y, z] where the current enters")
+        raise FieldError(
+            "source.feed", "is missing; with frequencies, give the point [x, y, z] where the current enters"
+        )
     if case.solver.leakage == "uniform":
-        raise FieldError("solver.leakage", 'is "uniform", but with a feed the leakage is solved for; remove one of them')
+        raise FieldError(
+            "solver.leakage", 'is "uniform", but with a feed the leakage is solved for; remove one of them'
+        )
     if case.plate:
         raise FieldError("plate", "is solved at DC only; remove source.feed and frequencies, or use a fine [[grid]]")
     materials = {name: getattr(each, "material", None) for name, each in conductors(case).items()}

@@ -33,8 +33,16 @@ SCHEMA: dict[str, tuple[str, tuple[str, ...], str]] = {
     "soil_skin_depth": ("m", _F, "[frequency, layer]"),
     "dc_resistance": ("ohm", (), "the same model at 0 Hz"),
     "dc_reference_resistance": ("ohm", (), "V(b) / I at 0 Hz"),
-    "equipotential_resistance": ("ohm", (), "by images, for perfect conductors; absent where they cannot model the case"),
-    "resistance_parts": ("ohm", (), "with regions: in uniform soil of the top layer; added by flat layers; by the rest"),
+    "equipotential_resistance": (
+        "ohm",
+        (),
+        "by images, for perfect conductors; absent where they cannot model the case",
+    ),
+    "resistance_parts": (
+        "ohm",
+        (),
+        "with regions: in uniform soil of the top layer; added by flat layers; by the rest",
+    ),
     "error_estimate": ("1", (), "the largest relative error that the solver estimates"),
     "model_error": ("1", (), "about what the thin-wire model adds to that"),
     "probe_potentials": ("V", (), "at DC and source.current; NaN within an insulator"),

@@ -47,7 +47,10 @@ def solve_rod(case: Case, progress: spectrum.Progress, detailed: bool) -> Result
     if detailed:
         values |= fields.surface_potential(direct, current)
     values |= spectrum.impedance_datasets(
-        case, direct.value, spectrum.as_listed(case, 0, excess), spectrum.as_listed(case, direct.metal_resistance, metal)
+        case,
+        direct.value,
+        spectrum.as_listed(case, 0, excess),
+        spectrum.as_listed(case, direct.metal_resistance, metal),
     )
     if problem.reference_radius:
         values["reference_impedance"] = spectrum.as_listed(case, direct.reference_impedance, found.reference)
@@ -84,7 +87,9 @@ def problem_of(case: Case) -> Problem:
             pockets.append(Pocket(region.radius, top, bottom, region.resistivity))
     probes = tuple((math.hypot(x, y), z) for x, y, z in case.output.probes)
     layers = static.Soil(soil.layers)
-    return Problem(case.rod, layers, case.soil.frequency_dependent, case.solver.reference_radius, probes, tuple(pockets))
+    return Problem(
+        case.rod, layers, case.soil.frequency_dependent, case.solver.reference_radius, probes, tuple(pockets)
+    )
 
 
 def _split(

@@ -96,7 +96,9 @@ def _chain(
     resistivity = model.soil.layers[0].resistivity
     if len(model.images.resistivities) > 1 or model.soil.region:  # the uniform soil with the same DC resistance
         resistivity = ideal.resistance / _resistance(case, (static.Layer(1),))
-    chain = Chain(model, build, resistivity, case.soil.frequency_dependent, case.source.current, tolerance(case), progress)
+    chain = Chain(
+        model, build, resistivity, case.soil.frequency_dependent, case.source.current, tolerance(case), progress
+    )
     solved = spectrum.alternating(case)
     return chain, chain.respond(solved, spectrum.field_frequencies(case) if detailed else solved[:0], length)
 

@@ -106,8 +106,12 @@ class Ground:
             limit = np.minimum(SIZE_PER_DISTANCE * np.maximum(distance - corner / 2, distance / 3), largest)
             ratio = np.maximum(sides[:, :2], sides[:, 2:]) / limit[:, None]
             large = ratio.max(axis=1) > 1
-            done.append(_divide(quads[~large], np.ceil(self._focus.fineness * np.minimum(1.5 * ratio[~large], 1) - 1e-6)))
-            quads = _divide(quads[large], 1 + (ratio[large] > np.maximum(1, ratio[large].max(axis=1, keepdims=True) / 2)))
+            done.append(
+                _divide(quads[~large], np.ceil(self._focus.fineness * np.minimum(1.5 * ratio[~large], 1) - 1e-6))
+            )
+            quads = _divide(
+                quads[large], 1 + (ratio[large] > np.maximum(1, ratio[large].max(axis=1, keepdims=True) / 2))
+            )
             if sum(map(len, done)) + len(quads) > MAX_CELLS:
                 raise TooManyCells
         return np.concatenate(done)
@@ -138,7 +142,9 @@ def _halves(polygon: Array, heights: Array) -> list[Array]:
     if heights.min() >= 0 or heights.max() <= 0:
         return [polygon]
     below, above = [], []
-    for corner, height, following, then in zip(polygon, heights, np.roll(polygon, -1, 0), np.roll(heights, -1), strict=True):
+    for corner, height, following, then in zip(
+        polygon, heights, np.roll(polygon, -1, 0), np.roll(heights, -1), strict=True
+    ):
         if height <= 0:
             below.append(corner)
         if height >= 0:

@@ -77,7 +77,9 @@ class Coupling:
             rows, columns = rows[close], columns[close]
             _, first, copies = np.unique(self._fingerprint(rows, columns), return_index=True, return_inverse=True)
             step = max(1, CHUNK // len(self._images.weight))
-            parts = [self._by_image(rows[some], columns[some]) for some in np.split(first, range(step, len(first), step))]
+            parts = [
+                self._by_image(rows[some], columns[some]) for some in np.split(first, range(step, len(first), step))
+            ]
             yield rows, columns, np.concatenate(parts)[copies]
 
     def _sampler(self, z: Array, s: Array, lookups: float) -> Sampler:
@@ -174,7 +176,9 @@ class Coupling:
             return integrals.segment_potential(corners[:, 0], source[:, 0], source[:, 1], radius)
         if kinds == (WIRE, WIRE):
             square = np.maximum(self._observers.radius[rows], radius) ** 2
-            return sum(w * integrals.segment_pair(corners[:, :2], source[:, :2], b * b * square) for w, b in integrals.TUBE)
+            return sum(
+                w * integrals.segment_pair(corners[:, :2], source[:, :2], b * b * square) for w, b in integrals.TUBE
+            )
         if kinds == (CELL, WIRE):
             corners, source, kinds = source, corners, (WIRE, CELL)
         values = np.empty(len(rows))

@@ -70,7 +70,11 @@ def cut(network: Network, plan: Plan, medium: Medium) -> Cut:
         elements += _plate_cells(low, high, cells)
     missing = len(elements) - len(span)
     order = group_order(medium, elements)
-    return Cut(elements[order], np.vstack([nodes, np.full((missing, 2), -1)])[order], np.append(span, np.full(missing, -1))[order])
+    return Cut(
+        elements[order],
+        np.vstack([nodes, np.full((missing, 2), -1)])[order],
+        np.append(span, np.full(missing, -1))[order],
+    )
 
 
 def _no_shorter_than_radius(count: Array, length: Array, radius: Array) -> Array:

@@ -1,7 +1,7 @@
 """Soil layers from a sounding: a seeded global search, then damped Gauss-Newton from the best of it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ MAX_LAYERS, MOST_CHOSEN = 8, 5
 LEAST_SCATTER = 0.01  # no field reading is better than this, whatever the misfit
 _EXACT = 5e-4  # a misfit that another layer need not improve on
 POORLY_DETERMINED = 2.0
+_MILDNESS = 1e-3  # the share added to the squared misfit by a contrast of e between neighbouring layers
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,11 @@ def curve(soil: Soil, sounding: Sounding) -> Array:
     return response(np.array([[layer.resistivity for layer in soil.layers]]), thicknesses)[0]
 
 
+def _jacobian(function: Callable[[Array], Array], models: Array, values: Array) -> Array:
+    """[model, value, residual], by forward differences."""
+    return (function(models[:, None] + 1e-6 * np.eye(models.shape[1])) - values[:, None]) / 1e-6
+
+
 class _Search:
     """A model is the logarithms of its resistivities and then of its thicknesses."""
 
@@ -106,9 +112,11 @@ class _Search:
                 limits[index] = math.log(self._fixed[name])
         return limits[:, 0], limits[:, 1]
 
-    def jacobian(self, models: Array, residuals: Array) -> Array:
-        """[model, value, reading]."""
-        return (self.residuals(models[:, None] + 1e-5 * np.eye(models.shape[1])) - residuals[:, None]) / 1e-5
+    def _penalised(self, models: Array) -> Array:
+        """Of soils that fit alike, this prefers the one with mild contrasts. An exact fit pays nothing."""
+        residuals, contrasts = self.residuals(models), np.diff(models[..., : (models.shape[-1] + 1) // 2])
+        size = np.sqrt(_MILDNESS * (residuals**2).sum(axis=-1, keepdims=True))
+        return np.concatenate([residuals, size * contrasts], axis=-1)
 
     def best(self, layers: int, simpler: Array | None) -> Array:
         low, high = self.bounds(layers)
@@ -141,25 +149,31 @@ class _Search:
 
     def _descend(self, models: Array, low: Array, high: Array, rounds: int) -> Array:
         """All models step together, each by the best of several dampings. Returns them best first."""
-        models, residuals = models.copy(), self.residuals(models)
+        models, residuals = models.copy(), self._penalised(models)
         cost, damping = (residuals**2).sum(axis=1), np.full(len(models), 1e-2)
         live, factors = np.arange(len(models)), np.array([0.03, 1, 30])
         for _ in range(rounds):
-            jacobian = self.jacobian(models[live], residuals[live])
+            jacobian = _jacobian(self._penalised, models[live], residuals[live])
             slope = np.einsum("mvr,mr->mv", jacobian, residuals[live])
             free = (low < high) & ~((models[live] <= low) & (slope > 0)) & ~((models[live] >= high) & (slope < 0))
             jacobian *= free[..., None]
             normal = (jacobian @ jacobian.transpose(0, 2, 1))[:, None]
-            ridge = (damping[live, None] * factors)[..., None, None] * (1 + cost[live, None, None, None]) * np.eye(len(low))
+            ridge = (
+                (damping[live, None] * factors)[..., None, None] * (1 + cost[live, None, None, None]) * np.eye(len(low))
+            )
             steps = np.linalg.solve(normal + ridge, -(slope * free)[:, None, :, None])[..., 0]
             steps /= np.maximum(abs(steps).max(axis=-1, keepdims=True) / 1.5, 1)
             trials = np.clip(models[live, None] + steps, low, high)
-            left = self.residuals(trials)
+            left = self._penalised(trials)
             costs = (left**2).sum(axis=-1)
             pick, gain = costs.argmin(axis=1), 1 - costs.min(axis=1) / (cost[live] + 1e-300)
             chosen, better = (np.arange(len(live)), pick), gain > 0
             moved = live[better]
-            models[moved], residuals[moved], cost[moved] = trials[chosen][better], left[chosen][better], costs[chosen][better]
+            models[moved], residuals[moved], cost[moved] = (
+                trials[chosen][better],
+                left[chosen][better],
+                costs[chosen][better],
+            )
             damping[live] = np.maximum(damping[live] * np.where(better, factors[pick], 1e3), 1e-12)
             live = live[np.where(better, gain > 1e-5, damping[live] < 1e3) & (cost[live] > 1e-13)]
             if not len(live):
@@ -172,7 +186,7 @@ class _Search:
         free, labels = low < high, names(layers)
         spare = len(residuals) - int(free.sum())
         scatter = max(math.sqrt((residuals**2).sum() / max(spare, 1)), LEAST_SCATTER)
-        jacobian = self.jacobian(model[None], residuals[None])[0][free]
+        jacobian = _jacobian(self.residuals, model[None], residuals[None])[0][free]
         spread = np.ones(len(model))
         variance = np.linalg.inv(jacobian @ jacobian.T + 1e-10 * np.eye(len(jacobian))).diagonal()
         spread[free] = np.exp(np.minimum((2 + 3 / max(spare, 1)) * scatter * np.sqrt(abs(variance)), math.log(1000)))

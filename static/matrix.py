@@ -27,7 +27,12 @@ def group_order(medium: Medium, elements: Elements) -> Array:
 
 
 def couplings(
-    medium: Medium, observers: Elements, sources: Elements, reach: float, normals: Array | None = None, upper: bool = False
+    medium: Medium,
+    observers: Elements,
+    sources: Elements,
+    reach: float,
+    normals: Array | None = None,
+    upper: bool = False,
 ) -> Iterator[tuple[slice, slice, Coupling]]:
     """One for each pair of groups; with `upper`, for those on or above the diagonal."""
     sides = []
@@ -85,4 +90,6 @@ def equipotential_currents(upper: Array) -> Array:
             return currents
         size, before = residual @ (residual / diagonal), size
         direction = residual / diagonal + size / before * direction
-    raise ConvergenceError("the conductors' equations have no stable solution; look for conductors that nearly coincide")
+    raise ConvergenceError(
+        "the conductors' equations have no stable solution; look for conductors that nearly coincide"
+    )

@@ -44,7 +44,9 @@ class System:
         if uniform:
             shares = self.cut.elements.measure * (~self.boundary.insulated if self.boundary else 1)
             shares = shares / shares.sum()
-            return float(shares @ (self.matrix @ shares if self.boundary else matrix.product(self.matrix, shares))), shares
+            return float(
+                shares @ (self.matrix @ shares if self.boundary else matrix.product(self.matrix, shares))
+            ), shares
         if self.boundary:
             scale = 1 / abs(self.matrix.diagonal())
             currents = np.linalg.solve(self.matrix * scale[:, None], scale)
@@ -110,7 +112,9 @@ class Model:
                 reaches.append(abs(np.dot(centre - region.point, region.normal)) / math.hypot(*region.normal))
         # Endless planes grow with the level, so that the error estimate sees where they were cut off.
         extent = 50 * 2.0 ** min(level, 4) * max(reaches)
-        focus = Focus(centre, size, lambda at: np.maximum(clearance(at, self.outline), nearest), extent, FINENESS[level])
+        focus = Focus(
+            centre, size, lambda at: np.maximum(clearance(at, self.outline), nearest), extent, FINENESS[level]
+        )
         return Ground(self.images, self.soil.region, focus)
 
     def _connect(self, ground: Ground | None) -> Network:

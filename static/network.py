@@ -99,7 +99,9 @@ def _contacts(runs: Array, radius: Array) -> tuple[Array, Array, Array, Array]:
     found, count = [], 0
     for start in range(0, len(runs), 256):
         block, rest = np.s_[start : start + 256, None], np.s_[start:]
-        meet = np.logical_and.reduce([(a[block] <= b[rest]) & (b[block] >= a[rest]) for a, b in zip(low, high, strict=True)])
+        meet = np.logical_and.reduce(
+            [(a[block] <= b[rest]) & (b[block] >= a[rest]) for a, b in zip(low, high, strict=True)]
+        )
         i, j = np.array(np.nonzero(np.triu(meet, 1))) + start
         found += _touching(runs, radius, i, j)
         count = sum(len(each[0]) for each in found)
@@ -110,7 +112,12 @@ def _contacts(runs: Array, radius: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def _touching(runs: Array, radius: Array, i: Array, j: Array) -> list[tuple[Array, Array, Array, Array]]:
-    a, b, apart, touch = runs[i, 1] - runs[i, 0], runs[j, 1] - runs[j, 0], runs[j, 0] - runs[i, 0], radius[i] + radius[j]
+    a, b, apart, touch = (
+        runs[i, 1] - runs[i, 0],
+        runs[j, 1] - runs[j, 0],
+        runs[j, 0] - runs[i, 0],
+        radius[i] + radius[j],
+    )
     found, met = [], np.zeros(len(i), bool)
     for mine, theirs in ((i, j), (j, i)):
         for end in (0, 1):

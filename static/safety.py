@@ -73,7 +73,9 @@ def assess(solution: Solution, soil: Soil, safety: Safety | None = None) -> Asse
     axes = [np.linspace(a, b, min(max(3, int((b - a) / spacing) + 1), 2000)) for a, b in zip(low, high, strict=True)]
     lattice = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     values = potential(lattice)
-    rim = np.concatenate([np.linspace(a, b, int(norm(b - a) / spacing) + 2) for a, b in zip(area, np.roll(area, -1, 0), strict=True)])
+    rim = np.concatenate(
+        [np.linspace(a, b, int(norm(b - a) / spacing) + 2) for a, b in zip(area, np.roll(area, -1, 0), strict=True)]
+    )
 
     def worst_touch(margin: float) -> tuple[float, Array]:
         def allowed(places: Array) -> Array:
@@ -82,7 +84,11 @@ def assess(solution: Solution, soil: Soil, safety: Safety | None = None) -> Asse
         inside = (allowed(lattice) == lattice).all(axis=-1)
         padded = np.pad(np.where(inside, np.nan_to_num(values, nan=np.inf), np.inf), 1, constant_values=np.inf)
         dips = inside & (values <= np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).min(axis=(2, 3)))
-        edge = allowed(rim[:, None] + 2 * margin * _directions(np.arange(8) * math.pi / 4)).reshape(-1, 2) if margin else rim
+        edge = (
+            allowed(rim[:, None] + 2 * margin * _directions(np.arange(8) * math.pi / 4)).reshape(-1, 2)
+            if margin
+            else rim
+        )
         return _climb(lambda places: rise - potential(places), np.concatenate([lattice[dips], edge]), spacing, allowed)
 
     def step_voltage(feet: Array) -> Array:
@@ -110,7 +116,9 @@ def limits(resistivity: float, safety: Safety) -> tuple[tuple[float, float], tup
     """The tolerable touch voltages and step voltages, each for 50 and 70 kg."""
     underfoot = resistivity
     if layer := safety.surface_layer:
-        underfoot = layer.resistivity * (1 - 0.09 * (1 - resistivity / layer.resistivity) / (2 * layer.thickness + 0.09))
+        underfoot = layer.resistivity * (
+            1 - 0.09 * (1 - resistivity / layer.resistivity) / (2 * layer.thickness + 0.09)
+        )
     light, heavy = (constant / math.sqrt(safety.fault_duration) for constant in SHOCK_CONSTANTS)
     touch, step = BODY_RESISTANCE + 1.5 * underfoot, BODY_RESISTANCE + 6 * underfoot
     return (touch * light, touch * heavy), (step * light, step * heavy)

@@ -57,14 +57,21 @@ class Solid:
         else:
             gap, rate = self.planes[1] - start @ self.planes[0].T, along @ self.planes[0].T
             where = gap / np.where(abs(rate) < 1e-14, 1e-14, rate)
-            enter, leave = np.where(rate <= -1e-14, where, -1).max(axis=1), np.where(rate > -1e-14, where, 2).min(axis=1)
+            enter, leave = (
+                np.where(rate <= -1e-14, where, -1).max(axis=1),
+                np.where(rate > -1e-14, where, 2).min(axis=1),
+            )
             places = np.where((enter < leave)[:, None], np.column_stack([enter, leave]), -1)
         run, which = np.nonzero((places > 0) & (places < 1))
         return run, places[run, which]
 
     def _hits(self, start: Array, along: Array, slack: float = 0.0) -> Array:
         """How far along each line it meets each triangle, or -1."""
-        origin, first, second = self.faces[:, 0], self.faces[:, 1] - self.faces[:, 0], self.faces[:, 2] - self.faces[:, 0]
+        origin, first, second = (
+            self.faces[:, 0],
+            self.faces[:, 1] - self.faces[:, 0],
+            self.faces[:, 2] - self.faces[:, 0],
+        )
         normal = np.cross(first, second)
         rate = along @ normal.T
         place = (dot(origin, normal) - start @ normal.T) / np.where(abs(rate) < 1e-30, 1e-30, rate)
@@ -95,7 +102,9 @@ class Focus:
         core, step = max(float(norm(foot - self.centre)), self.size / 2), math.pi / (4 * self.fineness)
         radii = core * np.sinh(np.arange(0, math.asinh(self.extent / core), step))
         angles = step * (np.arange(8 * self.fineness + 1) % (8 * self.fineness))
-        return quadrilaterals(foot + radii[:, None, None] * (np.column_stack([np.cos(angles), np.sin(angles)]) @ frame[:2]))
+        return quadrilaterals(
+            foot + radii[:, None, None] * (np.column_stack([np.cos(angles), np.sin(angles)]) @ frame[:2])
+        )
 
     def _foot(self, point: Array, normal: Array) -> tuple[Array, Array]:
         frame = _frame(normal)

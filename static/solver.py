@@ -107,7 +107,9 @@ def solve(
         segment_length = _checked("segment_length", Quantity("m", 1e-6, 1e5), segment_length)
     if leakage not in ("equipotential", "uniform"):
         raise InputError(f"leakage is {leakage!r}, but must be 'equipotential' or 'uniform'")
-    tolerance = default_tolerance(soil) if tolerance is None else _checked("tolerance", Quantity("", 1e-15, 0.1), tolerance)
+    tolerance = (
+        default_tolerance(soil) if tolerance is None else _checked("tolerance", Quantity("", 1e-15, 0.1), tolerance)
+    )
     refinement = Refinement(Model(soil, conductors, tolerance), tolerance, leakage == "uniform", _points(probes)[0])
     return carrying(refinement.run(segment_length), current)
 
@@ -125,7 +127,9 @@ def surface_field(solution: Solution) -> float:
     """The largest field at a wire's surface in V/m, as a mean over at least four radii."""
     (elements, sources), images = solution._sources[0], solution._images
     wires = elements[elements.dimension == WIRE]
-    density = abs(sources[elements.dimension == WIRE]) / (2 * math.pi * wires.radius * np.maximum(wires.size, 4 * wires.radius))
+    density = abs(sources[elements.dimension == WIRE]) / (
+        2 * math.pi * wires.radius * np.maximum(wires.size, 4 * wires.radius)
+    )
     return float((images.resistivities[images.layer(wires.centre[:, 2])] * density).max(initial=0)) * solution.current
 
 
@@ -159,7 +163,9 @@ class Refinement:
             )
         notes = []
         if drift > self.tolerance:
-            notes.append(f"the resistance has converged, but potentials near the conductors only to {drift:.2g} of the rise")
+            notes.append(
+                f"the resistance has converged, but potentials near the conductors only to {drift:.2g} of the rise"
+            )
         if segment_length:
             notes.append("segment_length is fixed, so the error estimate covers only the regions' boundaries")
         estimate = drift if drift <= self.tolerance else error
@@ -220,7 +226,9 @@ class Refinement:
             error = (abs(solution.resistance - graded[-1] - rest) + abs(rest)) / solution.resistance + self._floor
         notes = []
         if error > self.tolerance:
-            notes.append(f"segment_length leaves an error of about {error:.2g}; leave it out to refine to the tolerance")
+            notes.append(
+                f"segment_length leaves an error of about {error:.2g}; leave it out to refine to the tolerance"
+            )
         if (self.model.network.radius > segment_length).any():
             notes.append("segment_length is less than a conductor's radius; its segments are one radius long instead")
         return replace(solution, error_estimate=error, warnings=(*solution.warnings, *notes))

@@ -82,7 +82,11 @@ class Response:
             echoes = below / (1 - below * back)
             for number, depth in enumerate(self._depths):
                 same, held = self._which == number, np.minimum(depth, DEEPEST_PROBE * top)
-                ways = (np.exp(wavenumbers * (held - top)) + np.exp(-wavenumbers * (held + top))) ** 2 if depth else 4 * back
+                ways = (
+                    (np.exp(wavenumbers * (held - top)) + np.exp(-wavenumbers * (held + top))) ** 2
+                    if depth
+                    else 4 * back
+                )
                 factor = geometric_factor(sounding.half_ab[same], sounding.half_mn[same], held)
                 result[:, same] += factor / (2 * math.pi) * ((echoes * ways) @ self._filter[same].T)
         return result * resistivities[:, :1]

@@ -50,7 +50,9 @@ def _turned(along: Array, other: Array, offset: Array) -> tuple[Array, Array]:
     """For level vectors t, t' and the unit offset n: t·t' and 2 (t·n)(t'·n) - t·t'."""
     straight = dot(along, other)
     square = dot(offset, offset)
-    return straight, np.where(square > 1e-18, 2 * dot(along, offset) * dot(other, offset) / (square + 1e-300) - straight, 0)
+    return straight, np.where(
+        square > 1e-18, 2 * dot(along, offset) * dot(other, offset) / (square + 1e-300) - straight, 0
+    )
 
 
 class Induction:
@@ -61,7 +63,9 @@ class Induction:
         plan, height = norm(offset), centre[:, None, 2] + centre[:, 2]
         least = (segments.size[:, None] + segments.size) / 6  # the mean distance within one segment
         direct = np.maximum(np.hypot(plan, centre[:, None, 2] - centre[:, 2]), least)
-        self._distances, self._index = _tabulate(np.array([direct, np.maximum(np.hypot(plan, height), least)]), _DISTANCES)
+        self._distances, self._index = _tabulate(
+            np.array([direct, np.maximum(np.hypot(plan, height), least)]), _DISTANCES
+        )
         self._level, self._twist = _turned(along[:, None, :2], along[:, :2], offset)
         self._upright = np.outer(along[:, 2], along[:, 2])
         near, mirrored = (_Mirror(sign).mean_inverse_distance(segments, reach) for sign in (1, -1))

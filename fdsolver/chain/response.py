@@ -109,7 +109,9 @@ class Chain:
         resistivity = soil_resistivity(like, frequency, self.dispersive)
         scale = resistivity / like.resistivity if like.permittivity or self.dispersive else 1.0
         settled = self.tolerance / 20 if self.saturating and frequency else None
-        return circuit.solve(frequency, self._metal(circuit, frequency), resistivity, scale if frequency else 1, settled)
+        return circuit.solve(
+            frequency, self._metal(circuit, frequency), resistivity, scale if frequency else 1, settled
+        )
 
     def _converge(self, watched: Array, segment_length: float | None) -> tuple[Circuit, dict[float, State], float]:
         before, error, found = None, math.inf, None

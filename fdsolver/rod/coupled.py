@@ -76,7 +76,9 @@ class Ladder:
         rung = self._rungs[level]
         if rung.target > target or math.isnan(rung.resistance):
             operator = rung.system.operator
-            energy = 2 * math.pi * self._rungs[level - 1].resistance if level else operator.form(rung.psi, rung.psi).real
+            energy = (
+                2 * math.pi * self._rungs[level - 1].resistance if level else operator.form(rung.psi, rung.psi).real
+            )
             # Potentials and fields feel the error itself, not its square.
             rung.target = max(min(target, (0.3 * self.tolerance) ** 2 * energy), ROUNDING * energy)
             history = rung.system.solve(rung.psi, 0.0, rung.target)

@@ -57,7 +57,10 @@ def surface_potential(direct: Answer, current: float) -> dict[str, Any]:
     voltage = mesh.surface_voltage(mesh.operator(0), direct.psi)[mesh.wall :]
     shown = _middles(mesh.r)[mesh.wall :] < mesh.r[-1] / 100  # nearer the far boundary it falls too fast
     share = 1 - voltage / direct.levels[-1]
-    return {"surface/r": _middles(mesh.r)[mesh.wall :][shown], "surface/potential": share[shown] * direct.value * current}
+    return {
+        "surface/r": _middles(mesh.r)[mesh.wall :][shown],
+        "surface/potential": share[shown] * direct.value * current,
+    }
 
 
 def split_fields(frequencies: Array, levels: Sequence[SplitLevel], current: float) -> dict[str, Any]:
@@ -81,6 +84,8 @@ def split_fields(frequencies: Array, levels: Sequence[SplitLevel], current: floa
 def surface_field(mesh: Mesh, psi: Array, frequency: float) -> float:
     """The largest E_r in the soil at the rod's side per ampere, as a mean over four radii, which smooths the edges."""
     z = mesh.z[mesh.top : mesh.tip + 1]
-    drops = mesh.coefficients(frequency)[0][mesh.wall, mesh.top : mesh.tip] * -np.diff(psi[mesh.wall, mesh.top : mesh.tip + 1])
+    drops = mesh.coefficients(frequency)[0][mesh.wall, mesh.top : mesh.tip] * -np.diff(
+        psi[mesh.wall, mesh.top : mesh.tip + 1]
+    )
     total, window = np.append(0, np.cumsum(abs(drops))), min(4 * mesh.r[mesh.wall], z[-1] - z[0])
     return float((np.interp(z + window, z, total) - total).max() / window / (2 * math.pi * mesh.r[mesh.wall]))

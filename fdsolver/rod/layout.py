@@ -79,7 +79,10 @@ def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, fa
     # Only displacement current makes the soil's field oscillate faster than a geometric grid can follow.
     swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real if k else 0)
     waves = (swinging,) if swinging.imag > 1.5 * swinging.real else ()
-    radial, vertical = _radial_breaks(problem, highest, active, waves), _vertical_breaks(problem, highest, active, waves)
+    radial, vertical = (
+        _radial_breaks(problem, highest, active, waves),
+        _vertical_breaks(problem, highest, active, waves),
+    )
     r, z = (Axis(_joined([*breaks, Break(far)]), 3 * reach) for breaks in (radial, vertical))
     return Layout(r, z, far, size / far)
 

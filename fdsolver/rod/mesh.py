@@ -51,7 +51,11 @@ class Mesh:
         resistivity = np.tile(self.bare_soil(frequency), (len(self.r) - 1, 1))
         relative = np.ones(resistivity.shape, complex)
         for region in self.problem.regions:
-            edge, top, end = _nearest(self.r, region.radius), _nearest(self.z, region.top), _nearest(self.z, region.bottom)
+            edge, top, end = (
+                _nearest(self.r, region.radius),
+                _nearest(self.z, region.top),
+                _nearest(self.z, region.bottom),
+            )
             resistivity[:edge, top:end] = region.resistivity
         if fill := self.problem.backfill:  # it does not enter the bore
             edge, end = _nearest(self.r, fill.radius), _nearest(self.z, fill.bottom)

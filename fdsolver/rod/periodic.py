@@ -135,7 +135,10 @@ def fundamental(rod: Rod, frequency: float, current: float, tolerance: float) ->
     steepest = (flux[1:] / field[1:])[: np.searchsorted(field[1:], strength) + 1].max() / MU0
     deep, thin = (wavenumber(rings[0].resistivity, relative, frequency) for relative in (secant, steepest))
     wall = rings[0].outer - rings[0].inner
-    breaks = [Break(rings[0].inner), Break(rings[0].outer, Grading(min(wall / 50, 1 / abs(thin)), 1, (deep, deep, thin)))]
+    breaks = [
+        Break(rings[0].inner),
+        Break(rings[0].outer, Grading(min(wall / 50, 1 / abs(thin)), 1, (deep, deep, thin))),
+    ]
     if rod.cladding:
         breaks.append(Break(rod.radius, skin(rings[1], frequency, rod.radius)))
     axis = Axis(breaks)

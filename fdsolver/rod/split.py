@@ -151,7 +151,9 @@ class Split:
         beyond = self.resistivity / (2 * math.pi * soil_r[-1])  # the spreading resistance that F(b) leaves in
         impedance = metal + ground - uniform_feed(self.resistivity, k_soil, soil_r[-1]) + beyond
         psi = np.vstack([wall_psi, soil_psi[1:]])
-        return SplitLevel(wall_r, soil_r, z, soil, wall, residual, density, psi, impedance, metal.real, history, systems)
+        return SplitLevel(
+            wall_r, soil_r, z, soil, wall, residual, density, psi, impedance, metal.real, history, systems
+        )
 
     def _operator(self, weights: RadialWeights, z: Array, k: complex) -> FivePoint:
         cells = np.ones((len(weights.link), len(z) - 1))

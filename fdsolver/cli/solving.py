@@ -1,0 +1,126 @@
+"""The commands that solve: run, rod, skin and study."""
+
+import re
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fdsolver import api
+from fdsolver.case import Case
+from fdsolver.cli import terminal
+from fdsolver.io.casefile import build_case, case_data
+from fdsolver.io.files import check_writable, naming
+from fdsolver.ranges import expand
+from fdsolver.result import Result
+from fdsolver.spectrum import Progress
+from static.errors import InputError
+
+_FLAGS = {
+    "rod.material.resistivity": "--resistivity", "rod.material.permeability": "--permeability",
+    "rod.inner_radius": "--inner-radius", "solver.reference_radius": "--reference-radius", "soil.layers": "--soil layer",
+}  # fmt: skip
+
+
+def _as_flags(error: InputError) -> InputError:
+    """Names the flag that the user typed in place of the case file's field."""
+    message = str(error)
+    for field, flag in _FLAGS.items():
+        message = message.replace(field, flag)
+    return InputError(re.sub(r"\b(?:rod|source|solver)\.(?=[a-z])", "--", message))
+
+
+def _with_overrides(data: dict[str, Any], options: Namespace, current: str | None) -> Case:
+    frequencies = options.frequencies and [part for each in options.frequencies for part in each.split(",")]
+    given = {
+        ("source", "frequencies"): frequencies,
+        ("source", "current"): current,
+        ("solver", "tolerance"): options.tolerance,
+    }
+    for (table, key), value in given.items():
+        if value is not None:
+            data.setdefault(table, {})[key] = value
+    return build_case(data)
+
+
+def _load(options: Namespace, current: str | None) -> Case:
+    case = api.load_case(options.case)
+    if options.frequencies is None and options.tolerance is None and current is None:
+        return case
+    with naming(f"{options.case}, with the options given"):
+        return _with_overrides(case_data(case), options, current)
+
+
+def _output(options: Namespace, suffix: str = "") -> Path:
+    source = getattr(options, "case", None)
+    path = Path(options.output or f"{Path(source or 'rod').stem}{suffix}.h5")
+    check_writable(path, *([source] if source else []))
+    return path
+
+
+def _finish(options: Namespace, path: Path, solve: Callable[[Progress], Result]) -> Result:
+    with terminal.progress() as progress, naming(getattr(options, "case", "rod")):
+        result = solve(progress)
+    result.save(path)
+    terminal.show(result, options.json)
+    terminal.tell(f"wrote {path}")
+    return result
+
+
+def run(options: Namespace) -> None:
+    case = _load(options, options.current)
+    _finish(options, _output(options), lambda progress: api.solve(case, progress=progress))
+
+
+def rod(options: Namespace) -> None:
+    material: Any = options.material
+    if options.resistivity or options.permeability:
+        from fdsolver.materials import by_name
+
+        with naming("--material"):
+            material = by_name(material)
+        material.pop("name")
+        if options.permeability:
+            material = {"resistivity": material["resistivity"], "permeability": options.permeability}
+        material["resistivity"] = options.resistivity or material["resistivity"]
+    keys = ("length", "radius", "inner_radius", "bore", "depth")
+    layers = [
+        dict(zip(("resistivity", "thickness"), part.split(":", 1), strict=False)) for part in options.soil.split(",")
+    ]
+    if options.permittivity:
+        layers = [{**layer, "permittivity": options.permittivity} for layer in layers]
+    data = {
+        "soil": {"layers": layers},
+        "rod": {key: value for key in keys if (value := getattr(options, key))} | {"material": material},
+        "solver": {key: value for key in ("method", "reference_radius") if (value := getattr(options, key))},
+    }
+    try:
+        case = _with_overrides(data, options, options.current)
+    except InputError as error:
+        raise _as_flags(error) from None
+    _finish(options, _output(options), lambda progress: api.solve(case, progress=progress))
+
+
+def skin(options: Namespace) -> None:
+    case = _load(options, None)
+    with naming("--current"):
+        currents = expand(options.current.split(","), "A", "log") if options.current else None
+    _finish(options, _output(options, "-skin"), lambda progress: api.skin(case, currents=currents, progress=progress))
+
+
+def study(options: Namespace) -> int:
+    from fdsolver.study.plan import make_plan
+    from fdsolver.study.run import run_study
+
+    case = _load(options, options.current)
+    if options.jobs is not None and not 1 <= options.jobs <= 1024:
+        raise InputError(f"--jobs is {options.jobs}, but must be 1 to 1024")
+    with naming(options.case):
+        plan = make_plan(case, options.vary)
+    path = _output(options, "-study")
+    journal = path.with_name(path.name + ".journal")
+    result = _finish(
+        options, path, lambda progress: run_study(case, plan, journal, options.jobs, options.scheduler, progress)
+    )
+    journal.unlink()
+    return int(any(result["study/failure"].ravel()))

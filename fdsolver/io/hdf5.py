@@ -1,0 +1,77 @@
+"""Results as HDF5."""
+
+import os
+from typing import Any
+
+import h5py
+import numpy as np
+
+from fdsolver.io.casefile import build_case, case_text, parse
+from fdsolver.io.files import Location, naming, replacing
+from fdsolver.result import Result, datasets
+from fdsolver.schema import Dataset
+from fdsolver.version import VERSION
+from static.errors import InputError
+
+FORMAT, FORMAT_VERSION = "fdsolver", 1
+MAX_BYTES = 8 * 10**9
+_TEXT = h5py.string_dtype()
+_NEEDED = {"rod": "impedance", "wires": "impedance", "study": "impedance", "skin": "skin/impedance"}
+
+
+def write_result(result: Result, path: Location) -> None:
+    stored = {
+        **datasets(result),
+        "case": Dataset(np.array(case_text(result.case)), "", (), "the case as solved, as a TOML case file in SI"),
+        "warnings": Dataset(np.array(result.warnings, str), "", (), "to be read with the numbers"),
+    }
+    with replacing(path) as temporary, h5py.File(temporary, "w") as file:
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, program_version=VERSION, kind=result.kind)
+        for name, (values, units, _, meaning) in stored.items():
+            text = values.dtype.kind in "UO"
+            data = np.vectorize(lambda s: s.replace("\0", ""), otypes=[object])(values) if text else values
+            file.create_dataset(name, data=data, dtype=_TEXT if text else None).attrs.update(
+                units=units, meaning=meaning
+            )
+        for name, dataset in stored.items():
+            for axis, scale in enumerate(dataset.scales):
+                if not file[scale].is_scale:
+                    file[scale].make_scale(scale.rpartition("/")[2])
+                file[name].dims[axis].attach_scale(file[scale])
+
+
+def read_result(path: Location) -> Result:
+    with naming(path):
+        if not os.path.exists(path):
+            raise InputError("no such file; check the name and the folder")
+        try:
+            with h5py.File(path, "r") as file:
+                return _read(file)
+        except (OSError, KeyError, TypeError, RuntimeError, UnicodeError):
+            raise InputError(
+                "is not an fdsolver result, or is damaged; name the .h5 file that `fdsolver run` wrote"
+            ) from None
+
+
+def _read(file: h5py.File) -> Result:
+    if str(file.attrs["format"]) != FORMAT:
+        raise KeyError("format")
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"has format version {file.attrs['format_version']}, but this program reads up to {FORMAT_VERSION}; "
+            "upgrade fdsolver"
+        )
+    items: dict[str, Any] = {}
+    file.visititems(lambda name, item: items.update({name: item} if isinstance(item, h5py.Dataset) else {}))
+    if sum(item.nbytes for item in items.values()) > MAX_BYTES:
+        raise InputError(f"holds more than {MAX_BYTES // 10**9} GB, the limit; open it with h5py instead")
+    stored = {}
+    for name, item in items.items():
+        values = np.asarray(item.asstr()[()], str) if h5py.check_string_dtype(item.dtype) else np.asarray(item[()])
+        scales = tuple(dimension[0].name.lstrip("/") for dimension in item.dims if len(dimension))
+        stored[name] = Dataset(values, item.attrs.get("units", ""), scales, item.attrs.get("meaning", ""))
+    kind = str(file.attrs["kind"])
+    if not {_NEEDED[kind], "frequency", "error_estimate"} <= stored.keys():
+        raise KeyError(kind)
+    case = build_case(parse(str(stored.pop("case").values)))
+    return Result(kind, case, tuple(stored.pop("warnings").values.tolist()), stored)

@@ -1,0 +1,77 @@
+"""Files that a case names: a sounding for its soil, and B-H tables for its metals. Their content replaces the name."""
+
+from pathlib import Path
+from typing import Any
+
+import static
+from fdsolver.case import LINEAR_KINDS
+from fdsolver.io.files import naming
+from static.errors import InputError, suggestion
+from static.quantities import Quantity, to_si
+
+
+def resolve_links(data: dict[str, Any], folder: Path) -> list[str]:
+    """Changes `data` in place, and returns notes on how the files were read."""
+    notes = []
+    holders = {"rod": data.get("rod")}
+    for kind in LINEAR_KINDS:
+        if isinstance(data.get(kind), list):
+            holders |= {f"{kind}[{n}]": each for n, each in enumerate(data[kind], 1)}
+    for name, holder in holders.items():
+        material = holder.get("material") if isinstance(holder, dict) else None
+        if isinstance(material, dict) and isinstance(material.get("bh_curve"), str | dict):
+            from fdsolver.io.curve import read_curve
+
+            with naming(f"{name}.material.bh_curve"):
+                path, options = _link(material["bh_curve"], folder, ("columns", "decimal", "encoding", "sheet"))
+                material["bh_curve"], note = read_curve(path, **{key: str(value) for key, value in options.items()})
+            notes.append(note)
+    soil = data.get("soil")
+    if isinstance(soil, dict) and "sounding" in soil:
+        if "layers" in soil:
+            raise InputError("soil.sounding cannot stand beside soil.layers; keep one of the two")
+        with naming("soil.sounding"):
+            soil["layers"], more = _fitted(soil.pop("sounding"), folder)
+        notes += more
+    return list(dict.fromkeys(notes))
+
+
+def _link(value: object, folder: Path, known: tuple[str, ...]) -> tuple[Path, dict[str, Any]]:
+    options = dict(value) if isinstance(value, dict) else {"file": value}
+    for key in options.keys() - {"file", *known}:
+        raise InputError(f"{key} is not a known key; {suggestion(key, ('file', *known))}")
+    if not isinstance(options.get("file"), str):
+        raise InputError('must be a file name in quotes, or a table with file = "..."')
+    return folder / options.pop("file"), options
+
+
+def _fitted(value: object, folder: Path) -> tuple[list[dict[str, float]], list[str]]:
+    from fdsolver.io.casefile import case_data
+    from fdsolver.io.sheet import SheetOptions, read_sheet
+
+    path, options = _link(value, folder, ("layers", "fix", *SheetOptions._fields))
+    count, fixed = options.pop("layers", None), options.pop("fix", {})
+    with naming("layers"):
+        count = count and int(Quantity("", 1, 100)(count))
+    if not isinstance(fixed, dict):
+        raise InputError("fix must be a table, such as { rho1 = 300, h1 = 2 }")
+    sheets = read_sheet(path, SheetOptions(**{key: str(item) for key, item in options.items()}))
+    if len(sheets) > 1:
+        names = ", ".join(sheet.name for sheet in sheets)
+        raise InputError(
+            f'{path} holds several soundings ({names}); choose with {{ file = "...", sounding = "NAME" }}, or "all"'
+        )
+    with naming(f"{path}, {sheets[0].extent}"):
+        fit = static.fit(sheets[0].sounding, count, held_values(fixed))
+    summary = f"the layers were fitted to {path.name} with a misfit of {fit.misfit:.1%}; it was read as: "
+    notes = [summary + "; ".join(sheets[0].reading), *sheets[0].warnings_of(fit)]
+    return case_data(fit.soil.layers), notes
+
+
+def held_values(fixed: dict[str, Any]) -> dict[str, float]:
+    """From names such as rho1 and h1 to SI."""
+    values = {}
+    for name, value in fixed.items():
+        with naming(name):
+            values[name] = to_si(value, "m" if name.startswith("h") else "ohm m")
+    return values

@@ -1,0 +1,97 @@
+"""A passive SPICE subcircuit with a result's Z(f).
+
+It is a series of R, L, parallel R-L, parallel R-C and parallel R-L-C blocks. Their corner frequencies are fixed in
+advance and their sizes found by non-negative least squares, so every element is positive.
+"""
+
+import math
+import re
+import textwrap
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from fdsolver.result import Result
+from fdsolver.version import VERSION
+from static.errors import ConvergenceError, InputError
+from static.quantities import Array
+
+GOAL, WORST = 1e-3, 1e-2  # relative errors in Z
+LEAST_PER_DECADE = 2  # frequencies, for the circuit to hold between them
+
+
+class Block(NamedTuple):
+    """Elements in parallel, for a block of size 1. An infinite R or L and a zero C are absent."""
+
+    resistance: float = 1.0
+    inductance: float = math.inf
+    capacitance: float = 0.0
+
+    def impedance(self, s: Array) -> Array:
+        return 1 / (1 / self.resistance + 1 / self.inductance / s + self.capacitance * s)
+
+
+def fit_blocks(frequencies: Array, impedance: Array, dc_resistance: float) -> tuple[list[tuple[float, Block]], float]:
+    """Sizes and blocks, from the simplest set that meets GOAL, and the worst relative error."""
+    omega = 2 * math.pi * frequencies
+    s, wanted = 1j * np.append(omega[0] * 1e-7, omega), np.append(dc_resistance, impedance)
+    low, high = math.log10(omega[0]) - 1, math.log10(omega[-1]) + 1
+    best: tuple[list[tuple[float, Block]], float] = [], math.inf
+    for per_decade, qualities in ((1, ()), (2, ()), (4, ()), (6, (0.4, 0.8)), (12, (0.3, 0.6, 1.2, 2.5, 5))):
+        blocks = [Block(), Block(math.inf, 1 / omega[-1])]
+        for corner in np.logspace(low, high, round((high - low) * per_decade) + 1):
+            blocks += [Block(1, 1 / corner), Block(capacitance=1 / corner)]
+            blocks += [Block(1, 1 / (corner * quality), quality / corner) for quality in qualities]
+        columns = np.column_stack([block.impedance(s) for block in blocks]) / wanted[:, None]
+        columns[0] *= 30  # the DC resistance must come out right
+        target = np.append(30, np.ones(len(omega)))
+        scale = np.linalg.norm(columns, axis=0)
+        system = np.vstack([columns.real, columns.imag]) / scale
+        sizes = optimize.nnls(system, np.append(target, 0 * target), maxiter=100 * len(blocks))[0] / scale
+        sizes[abs(columns * sizes).max(axis=0) < 1e-7] = 0
+        error = float((abs(columns @ sizes - target) / target).max())
+        if error < best[1]:
+            best = [(size, block) for size, block in zip(sizes, blocks, strict=True) if size], error
+        if error <= GOAL:
+            break
+    return best
+
+
+def as_spice(result: Result, name: str) -> tuple[str, float]:
+    """The netlist and its worst relative error at the result's frequencies."""
+    if not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII):
+        raise InputError(f"--name is {name!r}, but must be a letter followed by letters, digits or _")
+    if result.kind not in ("rod", "wires") or not result.frequencies.any():
+        raise InputError("holds no electrode's Z(f); export a result of `fdsolver run` with frequencies, or export CSV")
+    frequencies, first = np.unique(result.frequencies, return_index=True)
+    frequencies, impedance = frequencies[frequencies > 0], result.impedance[first][frequencies > 0]
+    if (np.diff(np.log10(frequencies)) > 1.001 / LEAST_PER_DECADE).any():
+        raise InputError(
+            "its frequencies are too far apart for a circuit to hold between them; solve again with a range, as in "
+            f"--frequencies {frequencies[0]:g}..{frequencies[-1]:g}:100"
+        )
+    blocks, error = fit_blocks(frequencies, impedance, result.dc_resistance)
+    if error > WORST:
+        raise ConvergenceError(
+            f"no passive circuit came within {WORST:.0%} of Z(f); the best is {error:.1%} off, so narrow the band"
+        )
+    remarks = [
+        result.case.title,
+        f"fdsolver {VERSION}: within {error:.2%} of Z from {frequencies[0]:g} to {frequencies[-1]:g} Hz and at DC, "
+        f"for {result.case.source.current:g} A. It does not hold above that band.",
+        *(f"Warning: {warning}" for warning in result.warnings),
+    ]
+    # Users' text stays a comment: one line each, in ASCII, behind "* " so that it cannot form a "*#" command.
+    plain = (" ".join(remark.split()).encode("ascii", "replace").decode() for remark in remarks)
+    lines = [f"* {line}" for remark in plain for line in textwrap.wrap(re.sub(r"[^ -~]", "?", remark), 100)]
+    lines.append(f".subckt {name} feed earth")
+    nodes = ["feed", *(f"n{n}" for n in range(1, len(blocks))), "earth"]
+    for n, (size, block) in enumerate(blocks):
+        elements = {"R": block.resistance * size, "L": block.inductance * size, "C": block.capacitance / size}
+        lines += [
+            f"{kind}{n + 1} {nodes[n]} {nodes[n + 1]} {value:.9e}"
+            for kind, value in elements.items()
+            if 0 < value < math.inf
+        ]
+    return "\n".join([*lines, f".ends {name}", ""]), error

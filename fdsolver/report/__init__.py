@@ -1,0 +1,3 @@
+"""Tables, plots and the HTML report."""
+
+__all__: list[str] = []

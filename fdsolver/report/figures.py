@@ -1,0 +1,51 @@
+"""Which figures a result has."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from matplotlib.figure import Figure
+
+from fdsolver.report import curves, rod_plots, wire_plots
+from fdsolver.result import Result, datasets
+
+
+def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+    """Each with a name fit for a file."""
+    several = len(set(result.frequencies.tolist()) - {0}) > 1
+    if result.case.rod and result.kind != "skin":
+        yield "electrode", rod_plots.drawing(result)
+    if result.kind in ("skin", "study"):
+        scales = datasets(result)["skin/impedance" if result.kind == "skin" else "impedance"].scales
+        for scale in scales:
+            if several if scale == "frequency" else len(result[scale]) > 1:
+                yield (
+                    "against-" + re.sub(r"\W+", "-", scale.rpartition("/")[2]).strip("-"),
+                    curves.against(result, scale),
+                )
+        if result.kind == "skin":
+            yield "profile", curves.skin_profile(result)
+        return
+    if result.kind == "wires":
+        yield "layout", wire_plots.layout(result)
+    if several:
+        yield "impedance", curves.impedance(result)
+    drawn = [
+        ("current-lines", "fields/H", rod_plots.current_lines),
+        ("wall", "fields/Jz", rod_plots.wall),
+        ("along-rod", "rod/current", rod_plots.along_rod),
+        ("surface-potential", "surface/potential", rod_plots.surface_potential),
+        ("convergence", "fields/H", rod_plots.convergence),
+        ("potential", "map/potential", wire_plots.potential_map),
+        ("touch", "map/potential", wire_plots.touch_map),
+        ("currents", "segments/current", wire_plots.currents),
+    ]
+    yield from ((name, draw(result)) for name, needed, draw in drawn if needed in result)
+
+
+def save(figure: Figure, target: Path | BinaryIO, kind: str = "png") -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a user's title in a script that the font lacks
+        figure.savefig(target, format=kind)

@@ -1,0 +1,91 @@
+"""The HTML report: one printable page that needs no other file."""
+
+import base64
+import io
+from collections.abc import Iterator
+from html import escape
+from importlib import resources
+
+from fdsolver.case import conductors
+from fdsolver.io.casefile import case_text
+from fdsolver.report.figures import figures, save
+from fdsolver.report.tables import Table, tables
+from fdsolver.result import Result
+from fdsolver.version import VERSION
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_MOST_CONDUCTORS = 200
+
+
+def assumptions(result: Result) -> Iterator[str]:
+    case = result.case
+    yield "Currents are sinusoidal, and values are RMS. The metal is at the temperature of its stated resistivity."
+    if result.kind == "skin":
+        yield "The conductor is long and straight, and its return current is far away or coaxial."
+    else:
+        yield "The soil is linear and as listed: no ionisation, drying or seasonal change. No other metal is buried nearby."
+        yield "The error estimate covers the numerical solution only. The soil's resistivity is usually far less certain."
+    if result.kind != "skin" and len(result.frequencies):
+        yield (
+            "The current arrives down a vertical lead. Z is the electrode's own impedance: the voltage that the lead "
+            "induces along the surface, which is the same for any electrode, is left out. So is the field in the air."
+        )
+    if conductors(case):
+        yield "Conductors are thin beside their length, and all are bonded together."
+        yield (
+            "Touch and step voltages are for the DC distribution of the stated current, which must already include any "
+            "split and decrement factors. The limits are those of IEEE 80 for a body resistance of 1000 ohm."
+        )
+    if any(
+        each.material.bh_curve for each in [case.rod, *conductors(case).values()] if getattr(each, "material", None)
+    ):  # type: ignore[union-attr]
+        yield "Saturation follows the B-H curve without hysteresis, and impedances are those of the fundamental."
+
+
+def _table(table: Table) -> str:
+    def row(cells: object, tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"  # type: ignore[attr-defined]
+
+    head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
+    body = "\n".join(row(cells, "td") for cells in table.rows)
+    kind = "numbers" if table.header else "facts"
+    return f'<h2>{escape(table.title)}</h2>\n<table class="{kind}">{head}<tbody>\n{body}\n</tbody></table>'
+
+
+def _list(title: str, items: list[str], kind: str) -> str:
+    return (
+        f'<section class="{kind}"><h2>{title}</h2><ul>'
+        + "".join(f"<li>{escape(item)}</li>" for item in items)
+        + "</ul></section>"
+    )
+
+
+def page(result: Result) -> str:
+    title = escape(result.case.title or "Grounding electrode")
+    pictures = []
+    for _, figure in figures(result):
+        image = io.BytesIO()
+        save(figure, image)
+        source = base64.b64encode(image.getvalue()).decode()
+        pictures.append(
+            f'<figure><img alt="{escape(figure.get_suptitle())}" src="data:image/png;base64,{source}"></figure>'
+        )
+    inputs, *results = map(_table, tables(result, _MOST_CONDUCTORS))
+    warnings = (
+        _list("Warnings", list(result.warnings), "warnings")
+        if result.warnings
+        else "<p>The solver gave no warnings.</p>"
+    )
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">',
+        f"<title>{title}</title><style>{resources.files('fdsolver.report').joinpath('page.css').read_text()}</style>",
+        f'</head><body><h1>{title}</h1><p class="origin">Report by fdsolver {VERSION}</p>',
+        warnings, inputs, *pictures[:1], *results,
+        "<h2>Figures</h2>" * (len(pictures) > 1), *pictures[1:],
+        _list("Assumptions", list(assumptions(result)), "assumptions"),
+        f"<details><summary>The case file, as solved</summary><pre>{escape(case_text(result.case))}</pre></details>",
+        "</body></html>\n",
+    ]  # fmt: skip
+    return "\n".join(parts)

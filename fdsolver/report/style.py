@@ -1,0 +1,26 @@
+"""What all figures share."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from fdsolver.report.tables import scaled
+
+METAL, SOIL_SHADES = "#30343b", ("#f1e3c6", "#dcc49a", "#e9d8b4", "#c9ad80")
+INSULATOR, REGION = "#b9c0c8", "#8fb8ad"
+DPI = 130
+
+
+def figure(title: str, columns: int = 1, height: float = 4.0) -> tuple[Figure, Any]:
+    """The title may be a user's text, so it is never parsed as mathematics."""
+    canvas = Figure(figsize=(9.5 if columns > 1 else 7.5, height), layout="constrained", dpi=DPI)
+    canvas.suptitle(" ".join(title.split())[:110], parse_math=False)
+    axes = canvas.subplots(1, columns)
+    for each in canvas.axes:
+        each.grid(alpha=0.25)
+        each.set_axisbelow(True)
+    return canvas, axes
+
+
+def frequency_label(frequency: float) -> str:
+    return scaled(frequency, "Hz") if frequency else "DC"

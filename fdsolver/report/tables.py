@@ -1,0 +1,225 @@
+"""A result as tables of text, which the terminal and the HTML report both show."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+import static
+from fdsolver.case import Case, conductors, tolerance
+from fdsolver.io.casefile import case_data
+from fdsolver.materials import Material, permeability
+from fdsolver.result import Result, datasets
+from static.quantities import Array
+
+MOST_ROWS = 40
+
+
+class Table(NamedTuple):
+    """Without a header it lists names and values."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def number(value: float, digits: int = 5) -> str:
+    return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def scaled(value: float, unit: str, digits: int = 4) -> str:
+    """With an SI prefix."""
+    if not math.isfinite(value) or not value:
+        return f"0 {unit}" if not value else "-"
+    power = min(max(math.floor(math.log10(abs(value)) / 3 + 1e-9), -3), 1 if unit == "m" else 2)
+    return f"{value / 1000.0**power:.{digits}g} {['n', 'u', 'm', '', 'k', 'M'][power + 3]}{unit}"
+
+
+def _point(values: Sequence[float] | Array) -> str:
+    return f"({', '.join(f'{round(float(each), 2) + 0.0:.10g}' for each in values)})"
+
+
+def _thinned(title: str, count: int) -> tuple[str, Array]:
+    """Evenly chosen rows of a long table."""
+    shown = np.unique(np.linspace(0, count - 1, min(count, MOST_ROWS)).round().astype(int))
+    return title + f" ({len(shown)} of {count:,} rows; export CSV for all)" * (count > MOST_ROWS), shown
+
+
+def _metal(material: Material) -> str:
+    magnetic = f"relative permeability {permeability(material):.4g}"
+    if material.bh_curve:
+        magnetic = f"B-H curve of {len(material.bh_curve)} points, initial {magnetic}"
+    return f"{material.name + ': ' if material.name else ''}{material.resistivity:g} ohm m, {magnetic}"
+
+
+def _keys(part: object) -> str:
+    """Its case-file keys, in SI."""
+
+    def show(value: object) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{key} {show(item)}" for key, item in value.items() if key != "material")
+        if isinstance(value, list):
+            return f"({', '.join(map(show, value))})" if len(value) <= 8 else f"({len(value)} entries)"
+        return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+    return show(case_data(part))
+
+
+def _inputs(case: Case, with_soil: bool, most: int) -> Iterator[tuple[str, str]]:
+    if rod := case.rod:
+        length = f"{rod.length:g} m long" if math.isfinite(rod.length) else "endless"
+        bore = (
+            f"wall {scaled(rod.radius - rod.inner_radius, 'm')}, {rod.bore} in the bore"
+            if rod.inner_radius
+            else "solid"
+        )
+        yield (
+            "Rod",
+            f"{length}, radius {scaled(rod.radius, 'm')}, {bore}" + f", top {rod.depth:g} m deep" * bool(rod.depth),
+        )
+        yield "Metal", _metal(rod.material)
+        if clad := rod.cladding:
+            yield "Cladding", f"{scaled(clad.thickness, 'm')}, {_metal(Material(clad.resistivity, clad.permeability))}"
+        if fill := rod.backfill:
+            yield "Backfill", f"radius {fill.radius:g} m, {fill.length:g} m long, {fill.resistivity:g} ohm m"
+    named = conductors(case)
+    yield from ((name, f"{_keys(each)} (m)") for name, each in list(named.items())[:most])
+    if len(named) > most:
+        yield "", f"and {len(named) - most} more conductors"
+    for material in dict.fromkeys(getattr(each, "material", None) for each in named.values()):
+        if material:
+            yield "Metal", _metal(material)
+    if with_soil:
+        for n, layer in enumerate(case.soil.layers, 1):
+            extra = f", {layer.thickness:.4g} m thick" if layer.thickness else ""
+            extra += f", relative permittivity {layer.permittivity:g}" if layer.permittivity else ""
+            extra += ", frequency-dependent" * case.soil.frequency_dependent
+            yield f"Layer {n}" if len(case.soil.layers) > 1 else "Soil", f"{layer.resistivity:.5g} ohm m{extra}"
+        yield from ((f"Region {n}", _keys(region)) for n, region in enumerate(case.soil.region, 1))
+        yield (
+            "Current",
+            f"{case.source.current:g} A" + (f" into {_point(case.source.feed)}" if case.source.feed else ""),
+        )
+    if case.solver.method == "split" or case.solver.leakage == "uniform":
+        yield "Method", "split scheme" if case.rod else "mean potential under uniform leakage"
+
+
+def tables(result: Result, most_conductors: int = 6) -> Iterator[Table]:
+    title = "Case before any field is varied" if result.kind == "study" else "Case"
+    yield Table(title, (), list(_inputs(result.case, result.kind != "skin", most_conductors)))
+    yield from {"skin": _skin, "study": _study}.get(result.kind, _electrode)(result)
+
+
+def _electrode(result: Result) -> Iterator[Table]:
+    case, direct = result.case, result.dc_resistance
+    rows = [("DC resistance", f"{number(direct)} ohm")]
+    if (ideal := result.equipotential_resistance) and ideal != direct:
+        rows.append(("By images, perfect conductor", f"{number(ideal)} ohm"))
+    if "resistance_parts" in result:
+        labels = ("In uniform soil", "Added by flat layers", "Added by other boundaries")
+        rows += [
+            (label, f"{number(part, 4)} ohm") for label, part in zip(labels, result["resistance_parts"], strict=True)
+        ]
+    rows.append(("Potential rise at DC", scaled(direct * case.source.current, "V", 5)))
+    error = f"{result.error_estimate:.1e} (tolerance {tolerance(case):g})"
+    if "model_error" in result and result["model_error"]:
+        error += f"; thin-wire model about {float(result['model_error']):.0e}"
+    yield Table("Result", (), [*rows, ("Estimated relative error", error)])
+    if len(result.frequencies):
+        yield from _alternating(result)
+    if len(result.probe_potentials):
+        title, shown = _thinned("Probes at DC", len(result.probe_potentials))
+        probes = [(_point(case.output.probes[n]), number(result.probe_potentials[n])) for n in shown]
+        yield Table(title.replace("export CSV", "--json"), ("x, y, z (m)", "V"), probes)
+    if "safety/touch" in result:
+        yield _safety(result)
+
+
+def _alternating(result: Result) -> Iterator[Table]:
+    title, shown = _thinned("AC impedance", len(result.frequencies))
+    f, z = result.frequencies, result.impedance
+    main = [
+        (number(f[n]), number(z[n].real, 6), number(z[n].imag, 4), number(abs(z[n])), number(result["resistance_ratio"][n], 7),
+         scaled(result["inductance"][n], "H")) for n in shown
+    ]  # fmt: skip
+    yield Table(title, ("f (Hz)", "R (ohm)", "X (ohm)", "|Z| (ohm)", "R_ac/R_dc", "L"), main)
+    shown = shown if len(shown) <= 8 else shown[np.linspace(0, len(shown) - 1, 5).astype(int)]
+    columns = {"Loss in metal": [scaled(each, "W") for each in result["metal_loss"][shown]]}
+    columns["Loss in soil"] = [scaled(each, "W") for each in result["soil_loss"][shown]]
+    if "metal_skin_depth" in result:
+        columns["Skin depth, metal"] = [scaled(each, "m", 3) for each in result["metal_skin_depth"][shown]]
+        columns["Skin depth, soil"] = [
+            ", ".join(scaled(d, "m", 3) for d in each) for each in result["soil_skin_depth"][shown]
+        ]
+    others = {
+        "reference_impedance": f"V/I at {result.case.solver.reference_radius or 0:g} m (ohm)",
+        "scalar_impedance": "Scalar-potential Z (ohm)",
+        "split/coupled_impedance": "Coupled Z (ohm)",
+    }
+    extra = {label: [f"{each:.5g}" for each in result[name][shown]] for name, label in others.items() if name in result}
+    for title, group in (("Losses" + " and skin depths" * (len(columns) > 2), columns), ("For comparison", extra)):
+        if group:
+            yield Table(title, ("f (Hz)", *group), list(zip(map(number, f[shown]), *group.values(), strict=True)))
+
+
+def _safety(result: Result) -> Table:
+    safety, rows = result.case.safety or static.Safety(), []
+    for label, name, limit in (
+        ("Touch", "touch", "touch"),
+        ("Touch inside", "mesh", "touch"),
+        ("Step", "step", "step"),
+    ):
+        value, limits = float(result[f"safety/{name}"]), result[f"safety/{limit}_limits"]
+        verdicts = [f"{each:.4g}{' EXCEEDED' * bool(value > each)}" for each in limits]
+        rows.append((label, number(value, 4), _point(result[f"safety/{name}_at"].reshape(-1, 2)[0]), *verdicts))
+    cover = safety.surface_layer
+    ground = f"on {cover.thickness:g} m of {cover.resistivity:g} ohm m" if cover else "on bare soil"
+    title = (
+        f"Worst voltages at {result.case.source.current:g} A; IEEE 80 limits for {safety.fault_duration:g} s {ground}"
+    )
+    return Table(title, ("", "V", "At x, y (m)", "50 kg limit (V)", "70 kg limit (V)"), rows)
+
+
+def _skin(result: Result) -> Iterator[Table]:
+    direct, z = result.dc_resistance, result.impedance
+    facts = [("DC resistance", f"{number(direct)} ohm/m"), ("Estimated relative error", f"{result.error_estimate:.1e}")]
+    yield Table("Result", (), facts)
+    title, shown = _thinned("Internal impedance", z.size)
+    rows = [
+        (number(result["skin/current"][i]), number(result.frequencies[j]), number(z[i, j].real), number(z[i, j].imag),
+         number(z[i, j].real / direct))
+        for i, j in zip(*np.unravel_index(shown, z.shape), strict=True)
+    ]  # fmt: skip
+    yield Table(title, ("I (A)", "f (Hz)", "R (ohm/m)", "X (ohm/m)", "R_ac/R_dc"), rows)
+
+
+def axis_label(result: Result, scale: str) -> str:
+    units = datasets(result)[scale].units
+    return scale.rpartition("/")[2] + f" ({units})" * (units != "1")
+
+
+def _study(result: Result) -> Iterator[Table]:
+    scales, alternating = datasets(result)["dc_resistance"].scales, len(result.frequencies)
+    shape = (*result["dc_resistance"].shape, max(alternating, 1))
+    title, shown = _thinned("Study", math.prod(shape))
+    extra = {"safety/touch": "Touch (V)", "safety/step": "Step (V)"} if "safety/touch" in result else {}
+    rows = []
+    for *point, n in zip(*np.unravel_index(shown, shape), strict=True):
+        index = tuple(point)
+        row = [number(result[scale][m]) for scale, m in zip(scales, index, strict=True)]
+        row.append("failed" if result["study/failure"][index] else number(result["dc_resistance"][index]))
+        if alternating:
+            z = result.impedance[index][n]
+            row += [
+                number(result.frequencies[n]),
+                number(z.real),
+                number(z.imag, 4),
+                number(result["resistance_ratio"][index][n], 6),
+            ]
+        rows.append(row + [number(result[name][index], 4) for name in extra])
+    header = [*(axis_label(result, scale) for scale in scales), "R_dc (ohm)"]
+    header += ["f (Hz)", "R (ohm)", "X (ohm)", "R_ac/R_dc"] * bool(alternating)
+    yield Table(title, [*header, *extra.values()], rows)
+    worst = np.nan_to_num(result["error_estimate"]).max()
+    yield Table("Result", (), [("Largest estimated relative error", f"{worst:.1e}")])

@@ -1,0 +1,3 @@
+"""One case over ranges of its numeric fields."""
+
+__all__: list[str] = []
