@@ -6,6 +6,7 @@ from os import PathLike
 from fdsolver.case import Case
 from fdsolver.result import Result
 from fdsolver.spectrum import Progress, silent
+from fdsolver.threads import one_thread
 
 
 def load_case(path: str | PathLike[str]) -> Case:
@@ -31,7 +32,8 @@ def skin(case: Case, *, currents: Sequence[float] | None = None, progress: Progr
     """Solves the rod's cross-section alone, at each frequency and each RMS current (by default the source's)."""
     from fdsolver.solve_skin import solve_skin
 
-    return solve_skin(case, currents, progress or silent)
+    with one_thread():
+        return solve_skin(case, currents, progress or silent)
 
 
 def dispatch(case: Case, progress: Progress, detailed: bool) -> Result:
@@ -39,7 +41,8 @@ def dispatch(case: Case, progress: Progress, detailed: bool) -> Result:
     if case.rod:
         from fdsolver.solve_rod import solve_rod
 
-        return solve_rod(case, progress, detailed)
+        with one_thread():
+            return solve_rod(case, progress, detailed)
     from fdsolver.solve_wires import solve_wires
 
     return solve_wires(case, progress, detailed)

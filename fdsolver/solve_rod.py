@@ -19,7 +19,7 @@ from fdsolver.schema import described
 from static.errors import InputError
 from static.quantities import Array
 from static.soil import fold_flat_regions
-from static.solver import STUBBY
+from static.solver import STUBBY, solve_resistance
 
 IMAGE_TOLERANCE = 2e-3  # about the thin-wire model's own error for a usual rod
 
@@ -119,7 +119,7 @@ def _by_images(problem: Problem, soil_resistance: float, notes: list[str]) -> fl
         return None
     try:
         wire = static.Wire((0, 0, rod.depth), (0, 0, rod.depth + rod.length), rod.radius)
-        solution = static.solve(problem.soil, [wire], tolerance=IMAGE_TOLERANCE)
+        solution = solve_resistance(problem.soil, [wire], IMAGE_TOLERANCE)
     except (static.ConvergenceError, ValueError):  # a rod or a soil beyond the image method's limits
         return None
     if solution.model_error > 2 * STUBBY or solution.resistance > 1.01 * soil_resistance:

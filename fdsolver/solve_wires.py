@@ -16,7 +16,7 @@ from fdsolver.result import Result
 from fdsolver.schema import described
 from static.model import Model
 from static.quantities import Array
-from static.solver import Refinement, Solution, boundary_cells, carrying, surface_field
+from static.solver import Refinement, Solution, boundary_cells, carrying, solve_resistance, surface_field
 
 MAP_POINTS = 101
 UNEQUAL = 0.05  # |Z| this far above R_dc means that the DC touch voltages understate those at that frequency
@@ -68,9 +68,9 @@ def solve_wires(case: Case, progress: spectrum.Progress, detailed: bool) -> Resu
 
 
 def _resistance(case: Case, layers: tuple[static.Layer, ...]) -> float:
-    solver, each = case.solver, list(conductors(case).values())
-    settings: dict[str, Any] = {"leakage": solver.leakage, "segment_length": solver.segment_length}
-    return static.solve(static.Soil(layers), each, tolerance=min(tolerance(case), 2e-3), **settings).resistance
+    each, uniform = list(conductors(case).values()), case.solver.leakage == "uniform"
+    wanted = min(tolerance(case), 2e-3)
+    return solve_resistance(static.Soil(layers), each, wanted, uniform, case.solver.segment_length).resistance
 
 
 def _parts(case: Case, model: Model, resistance: float) -> list[float]:

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from static import integrals
-from static.elements import CELL, POINT, WIRE, Elements, area_vectors, quadrature
+from static.elements import CELL, POINT, WIRE, Elements, quadrature
 from static.images import ImageSet
-from static.quantities import Array, dot, norm
+from static.quantities import Array, dot
 from static.sampler import CHUNK, Sampler
 
 _SOFT = 1e-11  # m², keeps the distance of coincident points off zero; such pairs are close and are redone
@@ -32,6 +32,9 @@ class Coupling:
     ) -> None:
         self._images, self._observers, self._sources, self._normals = images, observers, sources, normals
         self._kinds = int(observers.dimension[0]), int(sources.dimension[0])
+        # The current through a cell is taken from another cell's centroid alone. Spread evenly, the steps between
+        # neighbours would conduct along a thin layer, an error of first order.
+        self._by_centroid = normals is not None and self._kinds == (CELL, CELL)
         self._reach, self._close = reach, 0.75 * reach**0.5
         self._sizes = [np.maximum(group.size, 3 * group.radius) for group in (observers, sources)]
         self._soft = [group.radius**2 + _SOFT for group in (observers, sources)]
@@ -40,7 +43,7 @@ class Coupling:
         self._squares = sum(soft.min() for soft in self._soft), spread + sum(soft.max() for soft in self._soft)
         self._at, self._from = observers.centre.T.copy(), sources.centre.T.copy()
         self._centres = self._sampler(self._at[2], self._from[2], len(observers) * len(sources) / 2)
-        self._near: list[tuple[Array, Array]] = []
+        self._near: list[tuple[Array, Array, Array]] = []
 
     def source_reach(self, sources: Array) -> Array:
         return self._reach * self._sizes[1][sources]
@@ -52,11 +55,12 @@ class Coupling:
         i, j = np.divmod(np.flatnonzero(square < limit * limit), len(columns))
         row, column = rows[i], columns[j]
         limit = np.maximum(self._sizes[0][row], self._sizes[1][column]) * self._reach
-        near = square[i, j] + (self._at[2, row] - self._from[2, column]) ** 2 < limit * limit
+        apart = square[i, j] + (self._at[2][row] - self._from[2][column]) ** 2
+        near = apart < limit * limit
         values[i[near], j[near]] = 0
         if upper:
             near &= row <= column
-        self._near.append((row[near], column[near]))
+        self._near.append((row[near], column[near], apart[near] < (limit[near] * (self._close / self._reach)) ** 2))
         return values
 
     def smooth(self, plan: Array, like: int, columns: Array) -> Array:
@@ -67,10 +71,8 @@ class Coupling:
         """Rows, columns and values of the pairs that `block` has left out."""
         if not self._near:
             return
-        rows, columns = (np.concatenate(side) for side in zip(*self._near, strict=True))
+        rows, columns, close = (np.concatenate(side) for side in zip(*self._near, strict=True))
         self._near = []
-        size = np.maximum(self._sizes[0][rows], self._sizes[1][columns])
-        close = ((self._at[:, rows] - self._from[:, columns]) ** 2).sum(axis=0) < (self._close * size) ** 2
         if not close.all():
             yield rows[~close], columns[~close], self._by_gauss(rows[~close], columns[~close])
         if close.any():
@@ -103,17 +105,10 @@ class Coupling:
     @cached_property
     def _rules(self) -> list[tuple[Array, Array]]:
         """For observers and sources: Gauss points [xyz, point, element] and their weights [point, element]."""
-        rules = [quadrature(self._observers.corners, self._kinds[0], 2)]
-        rules.append(self._source_rule(self._sources.corners, 2))
+        rules = [quadrature(group.corners, int(group.dimension[0]), 2) for group in (self._observers, self._sources)]
+        if self._by_centroid:
+            rules[1] = self._sources.centre[:, None], np.ones((len(self._sources), 1))
         return [(points.T.copy(), weights.T.copy()) for points, weights in rules]
-
-    def _source_rule(self, corners: Array, order: int) -> tuple[Array, Array]:
-        """The current through a cell is taken from another cell's centroid alone. Spread evenly, the steps between
-        neighbours would conduct along a thin layer, an error of first order."""
-        points, weights = quadrature(corners, self._kinds[1], order)
-        if self._normals is None or self._kinds != (CELL, CELL):
-            return points, weights
-        return (points * weights[..., None]).sum(axis=1, keepdims=True), np.ones((len(points), 1))
 
     def _by_gauss(self, rows: Array, columns: Array) -> Array:
         (at, weight), (source, other) = self._rules
@@ -158,37 +153,43 @@ class Coupling:
                 sums = [cubed[0], cubed[0] * dz] if cubed else [inverse]
                 values += self._project(sums, dx, dy, rows) * (weight[p, rows] * other[q, columns])
         image, pair = np.nonzero(flat + height * height < limit * limit)
-        mirrored = self._sources.corners[columns[pair]]
-        mirrored[..., 2] = mirrored[..., 2] * images.sign[image, None] + images.shift[image, None]
-        values[image, pair] = self._exact(rows[pair], mirrored, self._sources.radius[columns[pair]])
+        for start in range(0, len(pair), CHUNK // 8):
+            n, k = image[start : start + CHUNK // 8], pair[start : start + CHUNK // 8]
+            values[n, k] = self._exact(rows[k], columns[k], images.sign[n, None], images.shift[n, None])
         return images.weight @ values
 
-    def _exact(self, rows: Array, source: Array, radius: Array) -> Array:
-        corners, kinds = self._observers.corners[rows], self._kinds
+    def _exact(self, rows: Array, columns: Array, sign: Array, shift: Array) -> Array:
+        def mirrored(points: Array) -> Array:
+            points[..., 2] = points[..., 2] * sign + shift
+            return points
+
+        corners, kinds, radius = self._observers.corners[rows], self._kinds, self._sources.radius[columns]
+        if self._by_centroid:
+            view = integrals.CellView(mirrored(self._sources.centre[columns, None]), corners)
+            return (view.solid_angle() / view.area)[0]
+        source = mirrored(self._sources.corners[columns])
         if self._normals is not None:
             if kinds[0] == CELL:
-                points, weights = self._source_rule(source, 2 if kinds[1] == CELL else 6)
-                return (integrals.solid_angle(points, corners) * weights).sum(axis=1) / norm(area_vectors(corners))
+                points, weights = quadrature(source, WIRE, 6)
+                view = integrals.CellView(points, corners)
+                return (view.solid_angle() / view.area * weights.T).sum(axis=0)
             if kinds[1] == CELL:
-                return dot(integrals.cell_field(corners[:, :1], source)[:, 0], self._normals[rows])
+                return dot(integrals.CellView(corners[:, :1], source).field()[:, 0].T, self._normals[rows])
             return dot(integrals.segment_field(corners[:, 0], source[:, 0], source[:, 1], radius), self._normals[rows])
         if kinds == (POINT, WIRE):
             return integrals.segment_potential(corners[:, 0], source[:, 0], source[:, 1], radius)
         if kinds == (WIRE, WIRE):
             square = np.maximum(self._observers.radius[rows], radius) ** 2
-            return sum(
-                w * integrals.segment_pair(corners[:, :2], source[:, :2], b * b * square) for w, b in integrals.TUBE
-            )
+            return integrals.tube_pair(corners[:, :2], source[:, :2], square)
+        if kinds == (CELL, CELL) and _level_rectangles(corners) and _level_rectangles(source):
+            return integrals.rectangle_pair(corners, source)
         if kinds == (CELL, WIRE):
             corners, source, kinds = source, corners, (WIRE, CELL)
-        values = np.empty(len(rows))
-        square = _level_rectangle(corners) & _level_rectangle(source) & (kinds[0] == CELL)
-        values[square] = integrals.rectangle_pair(corners[square], source[square])
-        points, weights = quadrature(corners[~square], kinds[0], 3 if kinds[0] == CELL else 6)
-        values[~square] = (integrals.cell_potential(points, source[~square]) * weights).sum(axis=1)
-        return values
+        points, weights = quadrature(corners, kinds[0], 3 if kinds[0] == CELL else 6)
+        return (integrals.CellView(points, source).potential() * weights.T).sum(axis=0)
 
 
-def _level_rectangle(corners: Array) -> Array:
-    extent = np.ptp(corners, axis=1)
-    return (extent[:, 2] < 1e-9) & (abs(area_vectors(corners)[:, 2]) > (1 - 1e-6) * extent[:, 0] * extent[:, 1])
+def _level_rectangles(corners: Array) -> bool:
+    """As a plate's cells are listed: along x, then along y."""
+    same = corners[:, [0, 1, 0, 2], [0, 0, 1, 1]] == corners[:, [3, 2, 1, 3], [0, 0, 1, 1]]
+    return bool(same.all() and (corners[..., 2] == corners[:, :1, 2]).all())

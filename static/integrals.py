@@ -1,13 +1,15 @@
 """Closed forms for the mean of 1/R, and its slope, over segments and flat cells. All act pair by pair."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from static.elements import area_vectors
 from static.quantities import Array, dot, norm
 
 # Between two rings of radius a on one axis, the kernel is the mean of 1/sqrt(R² + b²) over b = 2a sin(φ/2).
-# These two (weight, b/a) share the means of ln b, b and b², so results hold down to segments as short as a.
-TUBE = ((0.268421870, 0.257081185), (0.731578130, 1.646076178))
+# These two values of b/a share the means of ln b, b and b², so results hold down to segments as short as a.
+TUBE_WEIGHTS, TUBE_RADII = np.array([0.268421870, 0.731578130]), np.array([0.257081185, 1.646076178])
+_ENDS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _PARALLEL = 1e-4  # the sine below which two segments count as parallel
 _TINY = 1e-300
 
@@ -35,38 +37,46 @@ def segment_field(points: Array, start: Array, end: Array, radius: Array) -> Arr
     return (offset * outward[..., None] + direction * (1 / second - 1 / first)[..., None]) / length[..., None]
 
 
-def segment_pair(first: Array, second: Array, square: Array) -> Array:
-    """The mean of 1/sqrt(R² + square) over two segments, each given as [pair, end, xyz]."""
-    one, two = first[:, 1] - first[:, 0], second[:, 1] - second[:, 0]
-    length, other = norm(one), norm(two)
-    one, two = one / length[:, None], two / other[:, None]
-    normal, cosine = np.cross(one, two), dot(one, two)
-    sine, total = norm(normal), np.zeros(len(first))
+def tube_pair(first: Array, second: Array, square: Array) -> Array:
+    """The mean of 1/R between two wires' surfaces. Each is given as [pair, end, xyz], and `square` is the radius²."""
+    one, two = (first[:, 1] - first[:, 0]).T, (second[:, 1] - second[:, 0]).T
+    length, other = np.sqrt(_dot(one, one)), np.sqrt(_dot(two, two))
+    one, two, middles = one / length, two / other, (first.sum(axis=1) - second.sum(axis=1)).T / 2
+    normal, softening = _cross(one, two), TUBE_RADII[:, None] ** 2 * square
+    parallel, total = _dot(normal, normal) < _PARALLEL**2, np.empty(softening.shape)
+    for k, integral in ((parallel, _parallel), (~parallel, _skew)):
+        if k.any():
+            total[:, k] = integral(middles[:, k], one[:, k], two[:, k], length[k] / 2, other[k] / 2, softening[:, k])
+    return TUBE_WEIGHTS @ total / (length * other)
 
-    k = sine < _PARALLEL
-    apart = (first[k].sum(axis=1) - second[k].sum(axis=1)) / 2
-    shift = dot(apart, one[k])
-    across = np.sqrt(norm(apart - shift[:, None] * one[k]) ** 2 + square[k])
-    for a in (1, -1):
-        for b in (1, -1):
-            x = shift + (a * length[k] + b * other[k]) / 2
-            total[k] += a * b * (x * np.arcsinh(x / across) - np.hypot(x, across))
 
-    k = ~k
-    apart, sine, cosine = first[k, 0] - second[k, 0], sine[k], cosine[k]
-    gap2 = (dot(apart, normal[k]) / sine) ** 2 + square[k]
-    gap = np.sqrt(gap2)
-    # s and t run along the two lines from the feet of their common perpendicular.
-    s0, t0 = (dot(apart, np.cross(line[k], normal[k])) / sine**2 for line in (two, one))
-    for a, s in ((-1, s0), (1, s0 + length[k])):
-        for b, t in ((-1, t0), (1, t0 + other[k])):
-            distance = np.sqrt(gap2 + (s - t * cosine) ** 2 + (t * sine) ** 2)
-            total[k] += (a * b) * (
-                s * np.arcsinh((t - s * cosine) / np.sqrt(gap2 + (s * sine) ** 2))
-                + t * np.arcsinh((s - t * cosine) / np.sqrt(gap2 + (t * sine) ** 2))
-                - gap / sine * np.arctan((gap2 * cosine + s * t * sine**2) / (gap * distance * sine))
-            )
-    return total / (length * other)
+def _parallel(middles: Array, one: Array, two: Array, half: Array, other: Array, softening: Array) -> Array:
+    """∫∫ 1/sqrt(R² + softening), from the middles' offset, the directions and the half lengths."""
+    shift = _dot(middles, one)
+    aside = middles - shift * one
+    square, total = _dot(aside, aside) + softening, np.zeros(softening.shape)
+    for a, b in _ENDS:
+        x = shift + a * half + b * other
+        total += a * b * (x * np.arcsinh(x / np.sqrt(square)) - np.sqrt(x * x + square))
+    return total
+
+
+def _skew(middles: Array, one: Array, two: Array, half: Array, other: Array, softening: Array) -> Array:
+    """The same for lines at an angle. s and t run along them from the feet of their common perpendicular."""
+    normal, cosine = _cross(one, two), _dot(one, two)
+    sine2 = _dot(normal, normal)
+    gap2, total = _dot(middles, normal) ** 2 / sine2 + softening, np.zeros(softening.shape)
+    gap, sine = np.sqrt(gap2), np.sqrt(sine2)
+    s0, t0 = (_dot(middles, _cross(line, normal)) / sine2 for line in (two, one))
+    for a, b in _ENDS:
+        s, t = s0 + a * half, t0 + b * other
+        distance = np.sqrt(gap2 + (s - t * cosine) ** 2 + t * t * sine2)
+        total += (a * b) * (
+            s * np.arcsinh((t - s * cosine) / np.sqrt(gap2 + s * s * sine2))
+            + t * np.arcsinh((s - t * cosine) / np.sqrt(gap2 + t * t * sine2))
+            - gap / sine * np.arctan((gap2 * cosine + s * t * sine2) / (gap * distance * sine))
+        )
+    return total
 
 
 def rectangle_pair(first: Array, second: Array) -> Array:
@@ -87,39 +97,51 @@ def rectangle_pair(first: Array, second: Array) -> Array:
     return np.einsum("i,j,ijn->n", signs, signs, primitive) / areas
 
 
-def solid_angle(points: Array, corners: Array) -> Array:
-    """Of cells [pair, 4, xyz] from points [pair, point, xyz]: positive from behind, and 0 in the cell's own plane."""
-    a, b, c, d = (corners[:, None, n] - points for n in range(4))
-    la, lb, lc, ld = norm(a), norm(b), norm(c), norm(d)
-    diagonal, total = dot(a, c), np.zeros(la.shape)
-    for side, length, triangle in ((b, lb, corners[:, :3]), (d, ld, corners[:, [0, 2, 3]])):
-        twice_area = np.cross(triangle[:, 1] - triangle[:, 0], triangle[:, 2] - triangle[:, 0])[:, None]
-        volume = dot(a, twice_area)
-        angle = 2 * np.arctan2(volume, (la * lc + diagonal) * length + dot(a, side) * lc + dot(c, side) * la)
-        total += np.where(abs(volume) > 1e-9 * norm(twice_area) * (la + lc + 1), angle, 0)
-    return total
+def _cross(a: Array, b: Array) -> Array:
+    return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
 
 
-def _edge_terms(points: Array, corners: Array) -> tuple[Array, Array, Array, Array]:
-    """The cells' normals and areas, their edges' outward normals, and ∫dl/R along each edge [pair, point, edge]."""
-    vector = area_vectors(corners)
-    area, edges = norm(vector), np.roll(corners, -1, 1) - corners
-    normal, lengths = vector / area[:, None], norm(edges)
-    outward = np.cross(edges / (lengths[..., None] + _TINY), normal[:, None])
-    reach = norm(corners[:, None] - points[:, :, None])
-    slack = np.maximum(reach + np.roll(reach, -1, 2) - lengths[:, None], 1e-12 * lengths[:, None] + _TINY)
-    return normal, area, outward, np.log1p(2 * lengths[:, None] / slack)
+def _dot(a: Array, b: Array) -> Array:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def cell_potential(points: Array, corners: Array) -> Array:
-    """At points [pair, point, xyz]."""
-    normal, area, outward, logarithms = _edge_terms(points, corners)
-    offsets = corners[:, None] - points[:, :, None]
-    sides = (dot(offsets, outward[:, None]) * logarithms).sum(axis=-1)
-    return (sides - dot(offsets[:, :, 0], normal[:, None]) * solid_angle(points, corners)) / area[:, None]
+class CellView:
+    """Cells [pair, 4, xyz] as seen from points [pair, point, xyz]. Results are [point, pair].
 
+    Within, xyz comes first and the pair last, which keeps NumPy's loops long.
+    """
 
-def cell_field(points: Array, corners: Array) -> Array:
-    """Minus the gradient of `cell_potential`."""
-    normal, area, outward, logarithms = _edge_terms(points, corners)
-    return (logarithms @ outward - solid_angle(points, corners)[..., None] * normal[:, None]) / area[:, None, None]
+    def __init__(self, points: Array, corners: Array) -> None:
+        self._corners = np.ascontiguousarray(corners.transpose(1, 2, 0))[:, :, None]
+        self._offsets = self._corners - np.ascontiguousarray(points.T)
+        self._reach = [np.sqrt(_dot(offset, offset)) for offset in self._offsets]
+        a, b, c, d = self._corners
+        self._halves = _cross(b - a, c - a), _cross(c - a, d - a)  # twice each triangle's area
+        vector = self._halves[0] + self._halves[1]
+        self.area = np.sqrt(_dot(vector, vector)) / 2
+        self._normal = vector / (2 * self.area)
+
+    def solid_angle(self) -> Array:
+        """Positive from behind the cell, and 0 in its own plane."""
+        (a, b, c, d), (la, lb, lc, ld) = self._offsets, self._reach
+        diagonal, total = la * lc + _dot(a, c), np.zeros(la.shape)
+        for side, length, half in zip((b, d), (lb, ld), self._halves, strict=True):
+            total += np.arctan2(_dot(a, half), diagonal * length + _dot(a, side) * lc + _dot(c, side) * la)
+        return np.where(abs(_dot(a, self._normal)) > 1e-9 * (la + lc + 1), 2 * total, 0)
+
+    def _edges(self) -> Iterator[tuple[Array, Array, Array]]:
+        """For each edge: the offset of its start, its outward normal, and ∫dl/R along it."""
+        for n in range(4):
+            edge = self._corners[(n + 1) % 4] - self._corners[n]
+            length = np.sqrt(_dot(edge, edge))
+            slack = np.maximum(self._reach[n] + self._reach[(n + 1) % 4] - length, 1e-12 * length + _TINY)
+            yield self._offsets[n], _cross(edge / (length + _TINY), self._normal), np.log1p(2 * length / slack)
+
+    def potential(self) -> Array:
+        sides = sum(_dot(offset, outward) * logarithm for offset, outward, logarithm in self._edges())
+        return (sides - _dot(self._offsets[0], self._normal) * self.solid_angle()) / self.area
+
+    def field(self) -> Array:
+        """Minus the potential's gradient, [xyz, point, pair]."""
+        sides = sum(outward * logarithm for _, outward, logarithm in self._edges())
+        return (sides - self.solid_angle() * self._normal) / self.area

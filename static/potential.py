@@ -10,7 +10,7 @@ from static.sampler import CHUNK
 
 _NODES = np.cos(np.pi * (np.arange(7) + 0.5) / 7)  # Chebyshev; good to 1e-5 of the far part
 _TO_SERIES = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, 6))
-_LEAF = 200  # points; fewer are not worth interpolating
+_LEAF = 100  # points; fewer are not worth interpolating
 
 
 def evaluate(
@@ -31,6 +31,13 @@ def evaluate(
     return result
 
 
+def _add_direct(coupling: Coupling, currents: Array, total: Array, rows: Array, columns: Array) -> None:
+    step = max(1, CHUNK // max(1, len(columns)))
+    for start in range(0, len(rows) if len(columns) else 0, step):
+        some = rows[start : start + step]
+        total[some] += np.einsum("ij,j->i", coupling.block(some, columns), currents[columns])
+
+
 def _add_far(
     coupling: Coupling, points: Array, centres: Array, currents: Array, total: Array, rows: Array, columns: Array
 ) -> None:
@@ -38,10 +45,7 @@ def _add_far(
     low, high = points[rows].min(axis=0), points[rows].max(axis=0)
     middle, half = (low + high)[:2] / 2, (high - low)[:2] / 2
     if len(rows) <= _LEAF or len(columns) < len(_NODES) ** 2 or low[2] != high[2] or half.max() < 1e-6:
-        step = max(1, CHUNK // max(1, len(columns)))
-        for start in range(0, len(rows) if len(columns) else 0, step):
-            some = rows[start : start + step]
-            total[some] += np.einsum("ij,j->i", coupling.block(some, columns), currents[columns])
+        _add_direct(coupling, currents, total, rows, columns)
         return
     gap = np.linalg.norm(centres[columns] - np.clip(centres[columns], low, high), axis=1)
     far = gap > np.maximum(1.2 * half.max(), coupling.source_reach(columns))
@@ -52,5 +56,8 @@ def _add_far(
         x, y = np.polynomial.chebyshev.chebvander((points[rows, :2] - middle).T / (half[:, None] + 1e-300), 6)
         total[rows] += ((x @ series) * y).sum(axis=1)
     quarter = (points[rows, :2] > middle) @ np.where(half > half.max() / 2, [1, 2], 0)
+    if len(rows) <= 4 * _LEAF:  # its quarters would be too few to interpolate
+        _add_direct(coupling, currents, total, rows, columns[~far])
+        return
     for number in np.unique(quarter):
         _add_far(coupling, points, centres, currents, total, rows[quarter == number], columns[~far])

@@ -14,22 +14,27 @@ MAX_TABLE = 8_000_000
 CHUNK = 32_768  # values handled at once, so that they stay in the cache
 _STENCIL = 8
 
+# Until it has once freed a larger block, glibc maps and unmaps each chunk-sized temporary, at a third of the run time.
+np.empty(2_000_000)
+
 
 def image_sum(images: ImageSet, square: Array, z: Array, s: Array, slope: bool) -> list[Array]:
     """[Σ w/R], or for the slope [Σ w/R³, Σ w Δz/R³]. `square` is the horizontal distance squared."""
     totals = [np.zeros(square.shape) for _ in range(1 + slope)]
+    step, shape = max(1, CHUNK // max(square.size, 1)), (-1,) + (1,) * square.ndim
     for sign in (1, -1):
-        mirrored, gap = images.sign == sign, z - sign * s
-        for weight, shift in zip(images.weight[mirrored], images.shift[mirrored], strict=True):
-            height = gap - shift
+        weights, shifts = (values[images.sign == sign].reshape(shape) for values in (images.weight, images.shift))
+        gap = z - sign * s
+        for start in range(0, len(weights), step):  # few points take many images at once
+            height = gap - shifts[start : start + step]
             term = square + height * height
             if slope:
                 term *= np.sqrt(term)
             else:
                 np.sqrt(term, out=term)
-            totals[0] += np.divide(weight, term, out=term)
-            if slope:
-                totals[1] += term * height
+            np.divide(weights[start : start + step], term, out=term)
+            for total, part in zip(totals, [term, term * height] if slope else [term], strict=True):
+                total += part[0] if len(part) == 1 else part.sum(axis=0)
     return totals
 
 

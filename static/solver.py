@@ -24,6 +24,7 @@ TOLERANCE, TOLERANCE_WITH_REGIONS = 1e-3, 5e-3
 STUBBY = 0.005  # the thin-wire model's own error from which a warning is given
 _QUADRATURE_SHARE = 0.25  # of the tolerance
 _SURFACE_SAMPLES = 60
+_SMALL = 30  # segments
 _BOUNDARY_ORDER = 1.5  # observed; sharp edges and thin layers keep it under 2
 
 
@@ -69,8 +70,9 @@ class Solution:
     def _evaluate(self, points: Array, direction: Array | None) -> Array:
         reach = self._reach * (1 if direction is None else 2)
         total = np.zeros(len(points))
-        for elements, currents in self._sources:
-            total += evaluate(self._images, points, elements, currents, reach, direction)
+        # Boundary cells are far less exact than the electrode's segments, so they can count as far sooner.
+        for (elements, currents), share in zip(self._sources, (1, 0.5), strict=False):
+            total += evaluate(self._images, points, elements, currents, reach * share, direction)
         if self._coarser:
             weight, coarse = self._coarser
             total += weight * np.nan_to_num(total - coarse._evaluate(points, direction))
@@ -138,18 +140,14 @@ def default_tolerance(soil: Soil) -> float:
 
 
 class Refinement:
-    """Climbs the levels of a model. `level` is the last one solved."""
+    """Climbs the levels of a model. `level` is the last one solved. Without `probes`, only the resistance counts."""
 
-    def __init__(self, model: Model, tolerance: float, uniform: bool, probes: Array) -> None:
+    def __init__(self, model: Model, tolerance: float, uniform: bool, probes: Array | None) -> None:
         if uniform and len({isinstance(each, Plate) for each in model.conductors}) > 1:
             raise InputError("leakage = 'uniform' has no meaning for plates and wires together; use 'equipotential'")
         self.model, self.tolerance, self.uniform, self.level = model, tolerance, uniform, 0
         self.unextrapolated = math.nan  # the resistance on that level
-        outline = model.outline
-        above = np.concatenate([outline.corners[:, 0], outline.corners.mean(axis=1), outline.corners[:, 2]])
-        above = above[np.linspace(0, len(above) - 1, min(len(above), _SURFACE_SAMPLES)).astype(int)]
-        above = above * [1, 1, 0] + [0.3, 0.4, 0]
-        self._watched = np.concatenate([above[clearance(above, outline) > 0.29], probes])
+        self._watched = None if probes is None else np.concatenate([_surface_samples(model.outline), probes])
         self._floor = _QUADRATURE_SHARE * min(model.tolerance, TOLERANCE)
 
     def run(self, segment_length: float | None) -> Solution:
@@ -173,7 +171,9 @@ class Refinement:
 
     def _levels(self, segment_length: float | None) -> Iterator[Solution]:
         limit = MAX_WITH_REGIONS if self.model.soil.region else MAX_SEGMENTS
-        for level in range(len(SEGMENTS)):
+        # A small electrode skips the levels that cost as much in overhead as those that follow.
+        first = 0 if self.model.soil.region else sum(self.model.plan(n).size <= _SMALL for n in (2, 3, 4))
+        for level in range(first, len(SEGMENTS)):
             if level and self.model.plan(level, segment_length).size > limit:
                 return
             try:
@@ -211,19 +211,20 @@ class Refinement:
         return best, error, drift
 
     def _observe(self, solution: Solution) -> Array:
-        return np.append(solution.resistance, solution.potential(self._watched))
+        return np.append(solution.resistance, [] if self._watched is None else solution.potential(self._watched))
 
     def _fixed(self, segment_length: float) -> Solution:
-        """The error is judged against the limit of a few graded cuts, which are cheap beside a fine even one."""
+        """The error is judged against a graded cut, which is cheap beside a fine even one."""
         size = self.model.plan(0, segment_length).size
         check_size(size, "raise solver.segment_length")
-        budgets = [MAX_SEGMENTS] * 2 + [max(150, size / 3)] * 3
-        graded = [self._solve(n, None).resistance for n, most in enumerate(budgets) if self.model.plan(n).size <= most]
+        budgets = [MAX_SEGMENTS] + [max(150, size / 3)] * 3
+        levels = [n for n, most in enumerate(budgets, 1) if self.model.plan(n).size <= most]
+        graded = [(each.resistance, each.error_estimate) for each in (self._solve(n, None) for n in levels[-2:])]
         solution = self._solve(0, segment_length)
         error = solution.error_estimate
-        if len(graded) > 1:
-            rest = (graded[-1] - graded[-2]) / 4
-            error = (abs(solution.resistance - graded[-1] - rest) + abs(rest)) / solution.resistance + self._floor
+        if graded:
+            own = 0.6 * abs(graded[1][0] / graded[0][0] - 1) + self._floor if len(graded) > 1 else graded[0][1]
+            error = abs(graded[-1][0] / solution.resistance - 1) + own
         notes = []
         if error > self.tolerance:
             notes.append(
@@ -258,6 +259,21 @@ class Refinement:
             resistance, 1.0, rough, model_error, shares, tuple(_cautions(model, system, model_error)), model.images,
             system.sources(shares), model.outline, system.reach, equipotential, in_air,
         )  # fmt: skip
+
+
+def solve_resistance(
+    soil: Soil, conductors: Sequence[Conductor], tolerance: float, uniform: bool = False, length: float | None = None
+) -> Solution:
+    """Like `solve`, but quicker, since potentials need not converge."""
+    return Refinement(Model(soil, conductors, tolerance), tolerance, uniform, None).run(length)
+
+
+def _surface_samples(outline: Elements) -> Array:
+    """Points on the surface half a metre beside the conductors' ends and middles."""
+    above = np.concatenate([outline.corners[:, 0], outline.corners.mean(axis=1), outline.corners[:, 2]])
+    above = above[np.linspace(0, len(above) - 1, min(len(above), _SURFACE_SAMPLES)).astype(int)]
+    above = above * [1, 1, 0] + [0.3, 0.4, 0]
+    return above[clearance(above, outline) > 0.29]
 
 
 def _extrapolated(fine: Solution, coarse: Solution, weight: float) -> Solution:

@@ -18,6 +18,32 @@ def uniform_feed(resistivity: complex, k: complex, radius: float) -> complex:
     return complex(resistivity / (2 * math.pi) * (k * (ein - 1) - np.expm1(-x) / radius))
 
 
+def radial_modes(link: Array, measure: Array) -> tuple[Array, Array]:
+    """Eigenvalues of a ladder that is earthed through its first link, and each mode's share of a constant.
+
+    The eigenvalues span 30 decades, so they come from the bidiagonal factor, to full relative accuracy. Each vector
+    is then grown outward from the node where the admittances to either side balance best (a twisted factorisation).
+    """
+    count, root = len(link), np.sqrt(measure)
+    factor = np.diag(np.sqrt(link) / root) - np.diag(np.sqrt(link[1:]) / root[:-1], 1)
+    eigenvalues = linalg.svd(factor, compute_uv=False, lapack_driver="gesvd", check_finite=False) ** 2
+    # Both directions run at once: index 0 from the axis outward, index 1 from the far end inward.
+    loads = np.stack([measure, measure[::-1]], axis=1)[..., None] * eigenvalues
+    links = np.stack([link[1:], link[:0:-1]], axis=1)[..., None]
+    behind, ratios = np.zeros(loads.shape), np.ones(loads.shape)
+    behind[0, 0] = link[0]
+    for n in range(count - 1):
+        total = behind[n] - loads[n]
+        pivot = links[n] + total
+        ratios[n] = links[n] / np.where(pivot == 0, 1e-16 * links[n], pivot)
+        behind[n + 1] = ratios[n] * total
+    twist = (abs(behind[:, 0] + behind[::-1, 1] - loads[:, 0]) / measure[:, None]).argmin(axis=0)
+    node = np.arange(count)[:, None]
+    modes = np.cumprod(np.where(node < twist, ratios[:, 0], 1)[::-1], axis=0)[::-1]
+    modes *= np.cumprod(np.where(node > twist, ratios[::-1, 1], 1), axis=0)
+    return eigenvalues, (measure @ modes) ** 2 / (measure @ modes**2)
+
+
 class PointElectrode:
     """F on the rod's own grid, so that the far field's discretisation error cancels.
 
@@ -25,11 +51,8 @@ class PointElectrode:
     """
 
     def __init__(self, weights: RadialWeights, z: Array) -> None:
-        root, link = np.sqrt(weights.lump()[1:]), np.sqrt(weights.link)
-        # The eigenvalues span 30 decades. The SVD of the bidiagonal factor finds each to full relative accuracy.
-        factor = np.diag(link / root) - np.diag(link[1:] / root[:-1], 1)
-        modes, singular, _ = linalg.svd(factor, lapack_driver="gesvd", check_finite=False)
-        self._eigenvalues, self._shares, self._z = singular[:, None] ** 2, (root @ modes) ** 2, z
+        eigenvalues, self._shares = radial_modes(weights.link, weights.lump()[1:])
+        self._eigenvalues, self._z = eigenvalues[:, None], z
         self._measure = lump_vertically(np.ones(len(z) - 1), z)
         self._static: tuple[Array, Array] | None = None
 

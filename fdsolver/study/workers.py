@@ -7,13 +7,13 @@ import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache
 from itertools import islice
 from typing import Any
 
 from fdsolver.api import dispatch
 from fdsolver.io.casefile import build_case
 from fdsolver.spectrum import silent
+from fdsolver.threads import one_thread
 from static.errors import ConvergenceError, InputError
 
 Record = dict[str, Any]
@@ -21,19 +21,11 @@ SCALARS = ("dc_resistance", "equipotential_resistance", "error_estimate", "safet
 _CONNECT_SECONDS = 10
 
 
-@cache
-def _one_thread() -> None:
-    """The points already fill the cores, and a fixed thread count makes each result repeat to the last bit."""
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)
-
-
 def solve_point(number: int, data: dict[str, Any]) -> Record:
     """A failure is recorded, not raised."""
-    _one_thread()
     try:
-        result = dispatch(build_case(data), silent, detailed=False)
+        with one_thread():  # the points already fill the cores
+            result = dispatch(build_case(data), silent, detailed=False)
     except (InputError, ConvergenceError) as error:
         return {"point": number, "failure": str(error)}
     except Exception as error:  # one point's fault must not lose the others

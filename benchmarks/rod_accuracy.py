@@ -1,0 +1,84 @@
+"""Is the error estimate honest? Random rods against the finite-element reference.
+
+python benchmarks/rod_accuracy.py [--cases 150] [--tolerance 1e-3] [--cache FILE.json]
+"""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import rod_oracle
+
+import fdsolver
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.4g}")
+
+    length, radius = spread(0.3, 1000), spread(0.004, 0.3)
+    layers = [
+        {"resistivity": spread(0.1, 20_000), "thickness": spread(0.05 * length, 1.5 * length)}
+        for _ in range(rng.integers(1, 6))
+    ]
+    del layers[-1]["thickness"]
+    steel = rng.random() < 0.6
+    material = {"resistivity": 1.5e-7 if steel else 1.72e-8, "permeability": spread(50, 1000) if steel else 1}
+    rod = {"length": length, "radius": radius, "material": material}
+    if rng.random() < 0.5:
+        rod |= {"inner_radius": round(radius * rng.uniform(0.5, 0.96), 6), "bore": str(rng.choice(["air", "soil"]))}
+    if rng.random() < 0.25:
+        rod["depth"] = spread(0.2, 2)
+    if steel and rng.random() < 0.25:
+        rod["cladding"] = {"thickness": round(radius * 0.02, 6), "resistivity": 1.72e-8, "permeability": 1}
+    if rng.random() < 0.2:
+        rod["backfill"] = {
+            "radius": radius * spread(2, 20), "length": length * spread(0.5, 1.5), "resistivity": spread(0.5, 50)
+        }  # fmt: skip
+    return {"soil": {"layers": layers}, "rod": rod, "source": {"frequencies": [spread(1, 1e4)]}}
+
+
+def reference(case):
+    """R_dc and the two parts of Z - R_dc. The far boundary lies well beyond the soil's spreading length."""
+    layers, frequency = case["soil"]["layers"], case["source"]["frequencies"][0]
+    spreading = sum(layer["thickness"] * layers[-1]["resistivity"] / layer["resistivity"] for layer in layers[:-1])
+    static, excess = rod_oracle.impedance(case, frequency, fine=3e-3, far=max(1e8, 1e5 * spreading), origin=3e-3)
+    return [static.real, excess.real, excess.imag]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=150)
+    parser.add_argument("--tolerance", type=float, default=1e-3)
+    parser.add_argument("--cache", type=Path, help="keeps the reference values, which take seconds each")
+    args = parser.parse_args()
+    known = json.loads(args.cache.read_text()) if args.cache and args.cache.exists() else {}
+    errors, estimates = [], []
+    for seed in range(args.cases):
+        case = random_case(seed)
+        if str(seed) not in known:
+            known[str(seed)] = reference(case)
+            if args.cache:
+                args.cache.write_text(json.dumps(known))
+        dc, excess = known[str(seed)][0], complex(*known[str(seed)][1:])
+        result = fdsolver.solve(fdsolver.Case(**case, solver={"tolerance": args.tolerance}))
+        pairs = [
+            (result.impedance[0], dc + excess),
+            (result["excess_impedance"][0], excess),
+            (result.dc_resistance, dc),
+        ]
+        errors.append(max(abs(got / wanted - 1) for got, wanted in pairs))
+        estimates.append(result.error_estimate)
+        print(f"seed {seed:3}: error {errors[-1]:.1e}, estimate {estimates[-1]:.1e}", flush=True)
+    errors, estimates = np.array(errors), np.array(estimates)
+    print(f"{len(errors)} cases converged; worst error {errors.max():.1e}, median {np.median(errors):.1e}")
+    print(f"error above the estimate in {(errors > estimates).sum()}, by at most {(errors / estimates).max():.2f}x")
+    return int(errors.max() > 2 * args.tolerance)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
