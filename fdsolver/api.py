@@ -1,12 +1,15 @@
-"""The functions that users call."""
+"""The functions that users call, and the classes that the package offers beside them."""
 
 from collections.abc import Sequence
 from os import PathLike
 
-from fdsolver.case import Case
+from fdsolver.case import Case, Grid, Output, Ring, Soil, Solver, Source, Strip, Wire  # noqa: F401
+from fdsolver.materials import Material  # noqa: F401
 from fdsolver.result import Result
+from fdsolver.rod.electrode import Backfill, Cladding, Rod  # noqa: F401
 from fdsolver.spectrum import Progress, silent
 from fdsolver.threads import one_thread
+from static import ConvergenceError, InputError, Layer, Plate  # noqa: F401
 
 
 def load_case(path: str | PathLike[str]) -> Case:

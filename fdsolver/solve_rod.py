@@ -11,15 +11,16 @@ from fdsolver.case import Case, frequencies, tolerance
 from fdsolver.materials import skin_depth
 from fdsolver.result import Result
 from fdsolver.rod import fields
+from fdsolver.rod.band import solve_band
 from fdsolver.rod.electrode import shells
 from fdsolver.rod.layout import Pocket, Problem
-from fdsolver.rod.band import solve_band
 from fdsolver.rod.split import Split
 from fdsolver.schema import described
 from static.errors import InputError
 from static.quantities import Array
 from static.soil import fold_flat_regions
-from static.solver import STUBBY, solve_resistance
+from static.solution import STUBBY
+from static.solver import solve_resistance
 
 IMAGE_TOLERANCE = 2e-3  # about the thin-wire model's own error for a usual rod
 

@@ -27,8 +27,8 @@ def solve_skin(case: Case, currents: Sequence[float] | None, progress: spectrum.
         raise InputError("rod is missing; a skin study needs the cross-section of a [rod]")
     amperes = _checked([case.source.current] if currents is None else currents)
     rings = shells(rod)
-    direct, highest = tube.dc_resistance(rings), max(kept, default=0)
-    faces = [Break(ring.outer, skin_grading(ring, highest, (ring.outer - ring.inner) / 4)) for ring in rings]
+    direct, band = tube.dc_resistance(rings), (min(kept, default=0), max(kept, default=0))
+    faces = [Break(ring.outer, skin_grading(ring, band, (ring.outer - ring.inner) / 4)) for ring in rings]
     nodes = Axis([Break(rod.inner_radius), *faces]).nodes(4)
     r = np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
     impedance, densities, error = [], [], BESSEL_ERROR

@@ -16,7 +16,9 @@ from fdsolver.result import Result
 from fdsolver.schema import described
 from static.model import Model
 from static.quantities import Array
-from static.solver import Refinement, Solution, boundary_cells, carrying, solve_resistance, surface_field
+from static.refinement import Refinement
+from static.solution import Solution, boundary_cells, carrying, describe, surface_field
+from static.solver import solve_resistance
 
 MAP_POINTS = 101
 UNEQUAL = 0.05  # |Z| this far above R_dc means that the DC touch voltages understate those at that frequency
@@ -39,7 +41,7 @@ def solve_wires(case: Case, progress: spectrum.Progress, detailed: bool) -> Resu
         chain, response = _chain(case, refinement, ideal, progress, detailed)
         direct = response.direct
         leakage = (direct.current[:, 0] - direct.current[:, 1]).real
-        solution = refinement.describe(response.circuit.system, refinement.level, direct.impedance.real, leakage, False)
+        solution = describe(model, response.circuit.system, direct.impedance.real, leakage, False)
         values |= _chain_datasets(case, response, detailed)
         values["error_estimate"] = max(ideal.error_estimate, response.error)
         notes += _chain_cautions(case, chain, response)
@@ -86,7 +88,7 @@ def _chain(
     case: Case, refinement: Refinement, ideal: Solution, progress: spectrum.Progress, detailed: bool
 ) -> tuple[Chain, Response]:
     model, length = refinement.model, case.solver.segment_length
-    offset = ideal.resistance - refinement.unextrapolated
+    offset = ideal.resistance - (refinement.unextrapolated or ideal.resistance)
 
     def build(level: int) -> Circuit:
         """Levels -2 and -1 are the fixed cut at twice and once its length."""

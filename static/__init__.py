@@ -10,7 +10,8 @@ from static.inversion import Fit, fit
 from static.regions import Box, Cylinder, Ellipsoid, HalfSpace, Surface
 from static.safety import Assessment, Safety, assess
 from static.soil import Layer, Soil
-from static.solver import Solution, solve
+from static.solution import Solution
+from static.solver import solve
 from static.sounding import Sounding
 
 __all__ = [

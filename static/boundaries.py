@@ -9,6 +9,7 @@ Each cell's equation holds for the current through the whole cell, not at one po
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,7 @@ class Boundary:
     cells: Elements
     scale: Array  # of each electrode element's current, to its source among the layers
     response: Array  # the secondary currents per ampere from each element
+    in_air: Callable[[Array], Array]
 
     @property
     def insulated(self) -> Array:
@@ -57,7 +59,7 @@ def introduce(ground: Ground, electrode: Elements, layered: Array, reach: float)
         matrix += mutual(images, electrode, cells.elements, reach) @ response
     matrix[insulated] = 0
     matrix[insulated, insulated] = _OPEN * layered[insulated, insulated]
-    return matrix, Boundary(cells.elements, scale, response)
+    return matrix, Boundary(cells.elements, scale, response, ground.insulates)
 
 
 def _secondary_currents(ground: Ground, cells: Cells, electrode: Elements, owner: Array, reach: float) -> Array:

@@ -51,6 +51,14 @@ class Ground:
             result[owner == number] = resistivity_at(region, points[owner == number])
         return result
 
+    def insulates(self, points: Array) -> Array:
+        """Which points lie within an insulator. Those on its face do not."""
+        within = np.full(len(points), any(math.isinf(region.resistivity) for region in self.regions))
+        for nudge in np.vstack([np.eye(3), -np.eye(3)[:2]]) * 10 * _ASIDE:
+            moved = points[within] + nudge
+            within[within] = np.isinf(self.resistivity(moved, self.owner(moved)))
+        return within
+
     def cells(self) -> Cells:
         parts = []
         for number, faces, largest in self._sheets():

@@ -77,8 +77,10 @@ class Coupling:
             yield rows[~close], columns[~close], self._by_gauss(rows[~close], columns[~close])
         if close.any():
             rows, columns = rows[close], columns[close]
-            _, first, copies = np.unique(self._fingerprint(rows, columns), return_index=True, return_inverse=True)
-            step = max(1, CHUNK // len(self._images.weight))
+            step = max(1, CHUNK // 2 // len(self._images.weight))
+            first = copies = np.arange(len(rows))
+            if len(rows) > step:
+                _, first, copies = np.unique(self._fingerprint(rows, columns), return_index=True, return_inverse=True)
             parts = [
                 self._by_image(rows[some], columns[some]) for some in np.split(first, range(step, len(first), step))
             ]
@@ -143,20 +145,18 @@ class Coupling:
         flat = ((self._at[:2, rows] - self._from[:2, columns]) ** 2).sum(axis=0)
         height = self._at[2, rows] - images.sign[:, None] * self._from[2, columns] - images.shift[:, None]
         limit = self._close * np.maximum(self._sizes[0][rows], self._sizes[1][columns])
-        values = np.zeros(height.shape)
-        for p in range(len(weight)):
-            for q in range(len(other)):
-                dx, dy = at[:2, p, rows] - source[:2, q, columns]
-                dz = at[2, p, rows] - images.sign[:, None] * source[2, q, columns] - images.shift[:, None]
-                inverse = 1 / np.sqrt(dz * dz + (dx * dx + dy * dy + self._soft[0][rows] + self._soft[1][columns]))
-                cubed = [] if self._normals is None else [inverse * inverse * inverse]
-                sums = [cubed[0], cubed[0] * dz] if cubed else [inverse]
-                values += self._project(sums, dx, dy, rows) * (weight[p, rows] * other[q, columns])
+        # Indexed [image, observer's point, source's point, pair].
+        here, there = at[:, :, None, rows], source[:, None, :, columns]
+        dx, dy = here[:2] - there[:2]
+        dz = here[2] - (images.sign[:, None, None, None] * there[2] + images.shift[:, None, None, None])
+        inverse = 1 / np.sqrt(dz * dz + (dx * dx + dy * dy + self._soft[0][rows] + self._soft[1][columns]))
+        sums = [inverse] if self._normals is None else [cubed := inverse * inverse * inverse, cubed * dz]
+        values = np.einsum("npqk,pqk->nk", self._project(sums, dx, dy, rows), weight[:, None, rows] * other[:, columns])
         image, pair = np.nonzero(flat + height * height < limit * limit)
         for start in range(0, len(pair), CHUNK // 8):
             n, k = image[start : start + CHUNK // 8], pair[start : start + CHUNK // 8]
             values[n, k] = self._exact(rows[k], columns[k], images.sign[n, None], images.shift[n, None])
-        return images.weight @ values
+        return np.einsum("n,nk->k", images.weight, values)
 
     def _exact(self, rows: Array, columns: Array, sign: Array, shift: Array) -> Array:
         def mirrored(points: Array) -> Array:

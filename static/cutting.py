@@ -11,7 +11,7 @@ from static.quantities import Array, norm
 
 # Per level. The first step is to three, since halving a symmetric span changes nothing and would look converged.
 SEGMENTS = (1, 3, 6, 12, 24, 48, 96, 192, 384, 768)
-CELLS = (3, 6, 10, 16, 25, 38, 56, 80, 112, 150)
+CELLS = (4, 6, 10, 16, 24, 36, 56, 80, 112, 150)
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Cut:
     elements: Elements
     nodes: Array
     span: Array
+    parent: Array  # in the cut half as fine that joins neighbours
 
 
 def plan_level(network: Network, level: int) -> Plan:
@@ -41,7 +42,7 @@ def plan_level(network: Network, level: int) -> Plan:
     typical = np.sort(length)[len(length) // 2] if len(length) else 1
     wanted = np.ceil(SEGMENTS[level] * np.clip(np.cbrt(length / typical), 0.7, 4) - 0.05)
     sides = (network.plates[:, 1] - network.plates[:, 0])[:, :2]
-    cells = np.rint(CELLS[level] * np.cbrt(sides / sides.min(axis=1, keepdims=True)))
+    cells = 2 * np.rint(CELLS[level] / 2 * np.cbrt(sides / sides.min(axis=1, keepdims=True)))
     return Plan(_no_shorter_than_radius(wanted, length, network.radius), cells, True)
 
 
@@ -66,22 +67,22 @@ def cut(network: Network, plan: Plan, medium: Medium) -> Cut:
     inner = network.nodes.max(initial=0) + np.arange(len(span)) - span
     before = np.where(index == 0, network.nodes[span, 0], inner)
     nodes = np.column_stack([before, np.where(index == count - 1, network.nodes[span, 1], inner + 1)])
-    for (low, high), cells in zip(network.plates, plan.cells.astype(int), strict=True):
-        elements += _plate_cells(low, high, cells)
-    missing = len(elements) - len(span)
-    order = group_order(medium, elements)
-    return Cut(
-        elements[order],
-        np.vstack([nodes, np.full((missing, 2), -1)])[order],
-        np.append(span, np.full(missing, -1))[order],
-    )
+    halves = np.maximum(counts // 2, 1)
+    parent = (np.cumsum(halves) - halves)[span] + index * halves[span] // count
+    for (low, high), (nx, ny) in zip(network.plates, plan.cells.astype(int), strict=True):
+        elements += _plate_cells(low, high, (nx, ny))
+        block = (np.arange(nx) * (nx // 2) // nx)[:, None] * (ny // 2) + np.arange(ny) * (ny // 2) // ny
+        parent = np.append(parent, parent.max(initial=-1) + 1 + block)
+    order, plates = group_order(medium, elements), (0, len(elements) - len(span))
+    nodes, span = np.pad(nodes, (plates, (0, 0)), constant_values=-1), np.pad(span, plates, constant_values=-1)
+    return Cut(elements[order], nodes[order], span[order], parent[order])
 
 
 def _no_shorter_than_radius(count: Array, length: Array, radius: Array) -> Array:
     return np.maximum(np.minimum(count, np.floor(length / radius + 1e-6)), 1)
 
 
-def _plate_cells(low: Array, high: Array, counts: Array) -> Elements:
+def _plate_cells(low: Array, high: Array, counts: tuple[int, int]) -> Elements:
     """Graded as the cube of the distance from the edge, where the leakage is singular."""
     lines = []
     for axis in (0, 1):

@@ -65,7 +65,9 @@ class Elements:
         return len(self.radius)
 
     def __getitem__(self, which: Array | slice) -> "Elements":
-        return Elements(self.corners[which], self.dimension[which], self.radius[which])
+        some = Elements(self.corners[which], self.dimension[which], self.radius[which])
+        vars(some).update({name: values[which] for name, values in vars(self).items() if name not in vars(some)})
+        return some  # with whatever has been cached
 
     def __add__(self, other: "Elements") -> "Elements":
         fields = ("corners", "dimension", "radius")
@@ -84,7 +86,7 @@ class Elements:
     @cached_property
     def size(self) -> Array:
         """The longest side."""
-        return norm(self.corners - np.roll(self.corners, 1, 1)).max(axis=1)
+        return norm(self.corners - self.corners[:, [3, 0, 1, 2]]).max(axis=1)
 
     @cached_property
     def measure(self) -> Array:

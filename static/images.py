@@ -14,8 +14,8 @@ from static.kernel import Spectrum
 from static.quantities import Array
 from static.soil import Soil, interfaces, resistivities, spreading_length
 
-FIT_ERROR = 1e-6  # of an amplitude, as a share of the soil's least resistivity or of itself, whichever is more
-_STEPS = (0.5, 0.4, 0.32, 0.26, 0.21, 0.17)  # in ln t; the first that meets FIT_ERROR is taken
+FIT_ERROR = 1e-6  # the tightest goal, as a share of the amplitude or of the least resistivity, whichever is more
+_STEPS = (0.4, 0.32, 0.26, 0.21, 0.17)  # in ln t; the first that meets the goal is taken
 
 
 class ExponentialFit:
@@ -48,11 +48,13 @@ class ImageSet:
 class Images:
     """The image sets of one soil, for each pair of layers."""
 
-    def __init__(self, soil: Soil) -> None:
+    def __init__(self, soil: Soil, tolerance: float = 0.0) -> None:
         rho, depths = resistivities(soil), interfaces(soil)
         distinct = np.append(True, np.diff(rho) != 0)
         self.resistivities, self.depths = rho[distinct], depths[distinct[1:]]
-        self.error = 0.0
+        # Over much better ground, a potential is what is left when the images have nearly cancelled.
+        self.error, self._goal = 0.0, max(FIT_ERROR, min(tolerance, 2e-3) * rho.min() / rho.max() / 10)
+        self._limit = Spectrum(np.array([np.inf]), self.resistivities, self.depths)
         self._spreading = spreading_length(soil)
         self._sets: dict[tuple[int, int], ImageSet] = {}
         self._fits: dict[float, tuple[ExponentialFit, Spectrum]] = {}
@@ -72,14 +74,15 @@ class Images:
 
     def _build(self, observer: int, source: int) -> ImageSet:
         rho = self.resistivities
-        images = [(rho[source], 1.0, 0.0)] if observer == source else []
-        limits = list(Spectrum(np.array([np.inf]), rho, self.depths).terms(observer, source))
+        images = [np.array([[rho[source]], [1], [0]])] if observer == source else []
+        limits = list(self._limit.terms(observer, source))
         distances, weights = self._fit(observer, source, np.array([term.amplitude[0] for term in limits]))
         for term, fitted in zip(limits, weights.T, strict=True):
-            for distance, weight in zip([0, *distances], [term.amplitude[0], *fitted], strict=True):
-                images.append((weight, -term.observer * term.source, -term.observer * (term.offset + distance)))
-        weight, sign, shift = np.array(images).T
-        kept = abs(weight) > 1e-3 * FIT_ERROR * rho.min()
+            shifts = -term.observer * (term.offset + np.append(0, distances))
+            signs = np.full(len(shifts), -term.observer * term.source)
+            images.append(np.array([np.append(term.amplitude, fitted), signs, shifts]))
+        weight, sign, shift = np.hstack(images)
+        kept = abs(weight) > 1e-2 * self._goal * rho.min()
         return ImageSet(weight[kept] / (4 * math.pi), sign[kept], shift[kept])
 
     def _fit(self, observer: int, source: int, limits: Array) -> tuple[Array, Array]:
@@ -90,16 +93,16 @@ class Images:
         leaky = math.sqrt((thicknesses @ rho[:-1]) * (thicknesses @ (1 / rho[:-1])))
         for step in _STEPS:
             if step not in self._fits:
-                fit = ExponentialFit(2 * thicknesses.min(), 30 * max(self._spreading, leaky) / step, step)
+                fit = ExponentialFit(2 * thicknesses.min(), 100 * max(self._spreading, leaky), step)
                 self._fits[step] = fit, Spectrum(fit.wavenumbers, rho, self.depths)
             fit, spectrum = self._fits[step]
             amplitudes = np.column_stack([term.amplitude for term in spectrum.terms(observer, source)])
             weights = fit.weights(amplitudes - limits)
             scale = np.maximum(abs(amplitudes).max(axis=1, keepdims=True), rho.min())
             error = float((abs(fit.basis @ weights + limits - amplitudes) / scale).max())
-            if error <= FIT_ERROR:
+            if error <= self._goal:
                 break
-        if error > 100 * FIT_ERROR:
+        if error > max(self._goal, 100 * FIT_ERROR):
             raise ConvergenceError(
                 f"the images fit this soil only to {error:.1g}; its resistivities differ by a factor of "
                 f"{rho.max() / rho.min():.2g}, so bring them within 1e6 of each other"

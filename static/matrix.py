@@ -75,19 +75,23 @@ def product(upper: Array, vector: Array) -> Array:
     return blas.dsymv(1.0, upper.T, vector, lower=1)
 
 
-def equipotential_currents(upper: Array) -> Array:
-    """Solves R i = 1 by conjugate gradients. Scaled by its diagonal, R is well conditioned at any size."""
-    diagonal = upper.diagonal().copy()
-    currents, residual = np.zeros(len(upper)), np.ones(len(upper))
+def equipotential_currents(upper: Array, parent: Array, measure: Array) -> Array:
+    """Solves R i = 1 by conjugate gradients, with elements of one `parent` leaking evenly by their `measure`.
+
+    Scaled by its diagonal, R is well conditioned at any size.
+    """
+    share = measure / np.bincount(parent, measure)[parent]
+    diagonal = np.bincount(parent, share * share * upper.diagonal())
+    currents, residual = np.zeros(len(diagonal)), np.ones(len(diagonal))
     direction = residual / diagonal
     size = residual @ direction
     for _ in range(_MAX_ITERATIONS):
-        image = product(upper, direction)
+        image = np.bincount(parent, share * product(upper, share * direction[parent]))
         step = size / (direction @ image)
         currents += step * direction
         residual -= step * image
-        if abs(residual).max() < 1e-7:
-            return currents
+        if abs(residual).max() < 1e-6:
+            return share * currents[parent]
         size, before = residual @ (residual / diagonal), size
         direction = residual / diagonal + size / before * direction
     raise ConvergenceError(

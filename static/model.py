@@ -39,8 +39,9 @@ class System:
     def full_matrix(self) -> Array:
         return self.matrix if self.boundary else matrix.symmetric(self.matrix)
 
-    def leakage(self, uniform: bool) -> tuple[float, Array]:
-        """The resistance, and each element's share of the current."""
+    def leakage(self, uniform: bool, joined: bool = False) -> tuple[float, Array]:
+        """The resistance, and each element's share of the current. Without regions, `joined` gives those of the
+        cut half as fine, from the same matrix."""
         if uniform:
             shares = self.cut.elements.measure * (~self.boundary.insulated if self.boundary else 1)
             shares = shares / shares.sum()
@@ -51,7 +52,8 @@ class System:
             scale = 1 / abs(self.matrix.diagonal())
             currents = np.linalg.solve(self.matrix * scale[:, None], scale)
         else:
-            currents = matrix.equipotential_currents(self.matrix)
+            parent = self.cut.parent if joined else np.arange(len(self.matrix))
+            currents = matrix.equipotential_currents(self.matrix, parent, self.cut.elements.measure)
         return float(1 / currents.sum()), currents / currents.sum()
 
     def sources(self, currents: Array) -> list[tuple[Elements, Array]]:
@@ -71,7 +73,7 @@ class Model:
         if not conductors:
             raise InputError("there is no conductor; give at least one")
         self.soil, self.conductors, self._taps = fold_flat_regions(soil), conductors, taps
-        self.images, self.tolerance = Images(self.soil), max(tolerance, LEAST_TOLERANCE)
+        self.images, self.tolerance = Images(self.soil, tolerance), max(tolerance, LEAST_TOLERANCE)
         self.network = self._connect(None)
         low, high = self.network.plates[:, 0], self.network.plates[:, 1]
         plates = Elements.cells(np.stack([low, low, high, high], axis=1))  # enough for their bounds

@@ -96,8 +96,8 @@ def level_cuts(runs: Array, depths: Array) -> tuple[Array, Array]:
 def _contacts(runs: Array, radius: Array) -> tuple[Array, Array, Array, Array]:
     """Where runs touch: a run, the place along it, the other run, and the place along that."""
     low, high = (runs.min(axis=1) - radius[:, None]).T, (runs.max(axis=1) + radius[:, None]).T
-    found, count = [], 0
-    for start in range(0, len(runs), 256):
+    found = [(np.empty(0, int), np.empty(0), np.empty(0, int), np.empty(0))]
+    for start in range(0, len(runs) - 1, 256):
         block, rest = np.s_[start : start + 256, None], np.s_[start:]
         meet = np.logical_and.reduce(
             [(a[block] <= b[rest]) & (b[block] >= a[rest]) for a, b in zip(low, high, strict=True)]

@@ -12,7 +12,7 @@ from static.elements import distance_to_segments
 from static.errors import FieldError
 from static.quantities import STRICT, Array, Described, PlanPoint, Resistivity, norm, within
 from static.soil import Soil
-from static.solver import Solution
+from static.solution import Solution
 
 STEP = 1.0  # m between the feet
 BODY_RESISTANCE = 1000.0

@@ -13,6 +13,7 @@ REFINEMENT = 20  # linear interpolation in the refined table is then good to 1e-
 MAX_TABLE = 8_000_000
 CHUNK = 32_768  # values handled at once, so that they stay in the cache
 _STENCIL = 8
+_FEW = 1000  # lookups, for which no table pays
 
 # Until it has once freed a larger block, glibc maps and unmaps each chunk-sized temporary, at a third of the run time.
 np.empty(2_000_000)
@@ -55,7 +56,7 @@ class Sampler:
     ) -> None:
         self._images, self._z, self._s, self._slope = images, z, s, slope
         self._tables: list[tuple[Array, Array]] = []
-        if len(images.weight) <= 3:
+        if len(images.weight) <= 3 or lookups < _FEW:
             return
         (depths, rows), (others, columns) = (np.unique(x.round(10), return_inverse=True) for x in (z, s))
         self._origin = math.log(squares[0]) - 1e-6

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from fdsolver.chain.basis import end_currents
 from fdsolver.chain.induction import Induction
@@ -79,9 +79,9 @@ class Circuit:
             soil = added[:n, :n] + (self._resistances if scale == 1 else scale * self._resistances)
             induced = self._induction.from_feed(self._feed, k, resistivity)[:n] + inductive[:n, n:].sum(axis=1)
             constant = inductive[n:, n:].sum() + resistivity * k / (2 * math.pi)
-        outside = leaking @ np.ascontiguousarray((leaking @ soil).T)
+        outside = _project(leaking, soil)  # transposed, which matters only with regions, and is LAPACK's layout
         if frequency:
-            outside += carrying @ np.ascontiguousarray((carrying @ inductive[:n, :n]).T)
+            outside += _project(carrying, inductive[:n, :n])
         drive = carrying @ induced
         share, impedance = np.ones(len(self._segments)), complex(math.inf)
         for _ in range(MAX_ROUNDS):
@@ -90,8 +90,8 @@ class Circuit:
             inside = carrying * series[:n] @ carrying.T + leaking * (series[:n] / 12) @ leaking.T
             inside, whole = inside.tocoo(), outside.copy() if settled else outside
             whole[inside.row, inside.col] += inside.data
-            right = -np.column_stack([whole[:-1, -1] + drive[:-1], whole[:-1, -1]])
-            unknowns = np.vstack([_solve(whole[:-1, :-1], right), [1, 1]])
+            right = -np.column_stack([whole[-1, :-1] + drive[:-1], whole[-1, :-1]])
+            unknowns = np.vstack([np.linalg.solve(whole[:-1, :-1].T, right), [1, 1]])
             with_lead, without = np.einsum("ik,ik->k", unknowns, whole @ unknowns)
             before, impedance = impedance, with_lead + 2 * drive @ unknowns[:, 0] + constant + series[n:].sum()
             current = (self._ends @ unknowns[:, 0]).reshape(n, 2)
@@ -105,12 +105,8 @@ class Circuit:
         )
 
 
-def _solve(matrix: Array, right: Array) -> Array:
-    """Scaled to a unit diagonal, since loops of good metal have far less impedance than the soil."""
-    if not len(matrix):
-        return right
-    scale = 1 / np.sqrt(abs(matrix.diagonal()))[:, None]
-    scaled = matrix * scale
-    scaled *= scale.T
-    factors = linalg.lu_factor(scaled.T, overwrite_a=True, check_finite=False)
-    return scale * linalg.lu_solve(factors, scale * right, trans=1, check_finite=False)
+def _project(basis: sparse.csr_array, matrix: Array) -> Array:
+    """basis · matrixᵀ · basisᵀ. A real basis acts on the real and imaginary parts side by side, at half the cost."""
+    for _ in range(2):
+        matrix = (basis @ np.ascontiguousarray(matrix).view(float)).view(matrix.dtype).T
+    return matrix.T

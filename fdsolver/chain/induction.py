@@ -16,6 +16,7 @@ from static import matrix
 from static.elements import WIRE, Elements, quadrature
 from static.images import ImageSet
 from static.quantities import Array, dot, norm
+from static.sampler import CHUNK
 
 _DISTANCES, _RANGES, _HEIGHTS = 16384, 4096, 48  # table sizes; each is read at its nearest entry
 _TRANSFORM = 2048
@@ -100,21 +101,19 @@ class Induction:
     def matrices(self, k: complex, resistivity: complex, frequency: float) -> tuple[Array, Array]:
         """In Ω: what induction adds between the segments' leakages, and all of it between their mean currents."""
         smooth = np.expm1(-k * self._distances) / self._distances
-        direct, mirrored = smooth.take(self._index[0]), smooth.take(self._index[1])
-        both = direct + mirrored
-        direct -= mirrored
-        direct *= self._upright
-        direct += self._static
-        if self._horizontal:
-            even, twisted = (table.take(self._sommerfeld_index) for table in self._sommerfeld(k))
-            even += both
-            even *= self._level
-            twisted *= self._twist
-            direct += even
-            direct += twisted
-        direct *= 0.5j * frequency * MU0
-        both *= resistivity / (4 * math.pi)
-        return both, direct
+        even, twisted = self._sommerfeld(k) if self._horizontal else (None, None)
+        leaking, carrying = np.empty(self._static.shape, complex), np.empty(self._static.shape, complex)
+        step = max(1, CHUNK // 4 // len(leaking))
+        for start in range(0, len(leaking), step):
+            rows = np.s_[start : start + step]
+            direct, mirrored = smooth.take(self._index[0, rows]), smooth.take(self._index[1, rows])
+            both, total = direct + mirrored, (direct - mirrored) * self._upright[rows] + self._static[rows]
+            if even is not None and twisted is not None:
+                index = self._sommerfeld_index[rows]
+                total += (even.take(index) + both) * self._level[rows] + twisted.take(index) * self._twist[rows]
+            np.multiply(both, resistivity / (4 * math.pi), out=leaking[rows])
+            np.multiply(total, 0.5j * frequency * MU0, out=carrying[rows])
+        return leaking, carrying
 
     def _sommerfeld(self, k: complex) -> list[Array]:
         """-1/2 ∫ (2λ² exp(-uh) / u(u + λ) - exp(-λh)) J_n(λr) dλ for n = 0 and 2, indexed [height, range]."""

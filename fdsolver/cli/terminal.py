@@ -1,9 +1,10 @@
 """Tables and JSON on standard output; progress and warnings on standard error."""
 
 import json
+import os
 import re
 import sys
-import time
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -30,21 +31,18 @@ def print_json(value: dict[str, Any]) -> None:
 
 
 def print_tables(title: str, shown: Iterable[Table]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table as Grid
-
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160)
+    """Plain aligned columns: importing a table library would take longer than a rod takes to solve."""
+    bold = "\x1b[1m{}\x1b[0m" if sys.stdout.isatty() and os.name == "posix" and not os.environ.get("NO_COLOR") else "{}"
     if title:
-        console.print(printable(title), style="bold underline")
+        print(bold.format(printable(title)))
     for table in shown:
-        console.print(f"\n{printable(table.title)}", style="bold")
-        grid = Grid(box=box.SIMPLE_HEAD if table.header else None, show_header=bool(table.header), show_edge=False)
-        for heading in table.header or ("", ""):
-            grid.add_column(heading, justify="right" if table.header else "left", overflow="fold")
-        for row in table.rows:
-            grid.add_row(*map(printable, row))
-        console.print(grid)
+        rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows) if row]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        if table.header:
+            rows.insert(1, ["-" * width for width in widths])
+        print("\n" + bold.format(printable(table.title)))
+        for row in rows:
+            print("  " + "  ".join(map(str.rjust if table.header else str.ljust, row, widths)).rstrip())
 
 
 def show(result: Result, as_json: bool) -> None:
@@ -59,19 +57,26 @@ def show(result: Result, as_json: bool) -> None:
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """A spinner on a terminal; elsewhere a line now and then, once a run has proved long."""
-    if sys.stderr.isatty():
-        from rich.console import Console
+    """Silent until a run has proved long. Then a spinner on a terminal, and elsewhere a line now and then."""
+    latest, finished = ["starting"], threading.Event()
 
-        with Console(stderr=True).status("solving") as status:
-            yield status.update
-        return
-    due = time.monotonic() + _QUIET_SECONDS
+    def watch() -> None:
+        if finished.wait(_QUIET_SECONDS):
+            return
+        if sys.stderr.isatty():
+            from rich.console import Console
 
-    def report(message: str) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + _LOG_SECONDS
-            tell(f"solving: {message}")
+            with Console(stderr=True).status(latest[0]) as status:
+                while not finished.wait(0.2):
+                    status.update(latest[0])
+        while not finished.is_set():
+            tell(f"solving: {latest[0]}")
+            finished.wait(_LOG_SECONDS)
 
-    yield report
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield lambda message: latest.__setitem__(0, message)
+    finally:
+        finished.set()
+        watcher.join()

@@ -14,9 +14,9 @@ import numpy as np
 from static.quantities import Array
 
 STEP = 1.25  # of s on level 0; where cells grow geometrically, neighbours differ by e**STEP
-FAR_DENSITY = 0.6  # share of the usual density kept beyond the last feature, where little energy is left
+FAR_DENSITY = 0.55  # share of the usual density kept beyond the last feature, where little energy is left
 LEAST_CELLS = 4  # along an axis; SciPy's tridiagonal routines need three unknowns
-_SAMPLES = np.concatenate([[0], np.geomspace(1e-7, 1, 480)]) ** 3
+_SAMPLES = np.concatenate([[0], np.geomspace(1e-7, 1, 320)]) ** 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Grading:
     def stretch(self, distance: Array) -> Array:
         s = self.power * np.arcsinh((distance / self.scale) ** (1 / self.power))
         for k in self.waves:
-            s = s - 2.2 * abs(k) / k.real * np.expm1(-0.4 * k.real * distance)
+            s = s - 2 * abs(k) / k.real * np.expm1(-0.4 * k.real * distance)
         return s
 
 

@@ -11,6 +11,7 @@ from static.errors import ConvergenceError
 from static.quantities import Array
 
 MAX_ITERATIONS = 150
+_BEST_GAIN = 0.02  # in energy, the most that one step is trusted to have gained unseen
 
 
 class Transfer:
@@ -122,6 +123,8 @@ class System:
             previous = step, image, energy
             if adjust:
                 adjust(x)
+            elif len(history) > 1 and history[-1] * max(2 * history[-1] / history[-2], _BEST_GAIN) <= target:
+                return history  # the step just taken gained about as much as the one before
         raise ConvergenceError(
             f"the outer iterations stalled {np.sqrt(min(history) / target):.2g} times above the error that the "
             f"tolerance needs, on a grid of {x.shape[0]} x {x.shape[1]} nodes; raise solver.tolerance"

@@ -123,7 +123,7 @@ def _electrode(result: Result) -> Iterator[Table]:
         ]
     rows.append(("Potential rise at DC", scaled(direct * case.source.current, "V", 5)))
     error = f"{result.error_estimate:.1e} (tolerance {tolerance(case):g})"
-    if "model_error" in result and result["model_error"]:
+    if result.kind == "wires" and result["model_error"]:
         error += f"; thin-wire model about {float(result['model_error']):.0e}"
     yield Table("Result", (), [*rows, ("Estimated relative error", error)])
     if len(result.frequencies):

@@ -70,7 +70,7 @@ class Ladder:
             below = self._rungs[-1] if level else None
             psi = mesh.transfer.prolong(below.psi) if below else mesh.fed.astype(float)
             system = System(mesh.operator(0), mesh.fixed, (below.system, mesh.transfer) if below else None)
-            if below is None:
+            if below is None:  # its energy sets the target, so it must be about right already
                 psi -= system.correction(system.operator.apply(psi) * ~mesh.fixed)
             self._rungs.append(_Static(mesh, system, psi))
         rung = self._rungs[level]
@@ -90,7 +90,8 @@ class Ladder:
         rows = []
         for level in self._levels():
             rung = self.static(level)
-            rows.append(np.array([rung.resistance, rung.mesh.metal_resistance(rung.psi, 0), *self._voltages(rung)]))
+            metal = rung.mesh.metal_resistance(rung.psi, 0) if level else 0
+            rows.append(np.array([rung.resistance, metal, *self._voltages(rung)]))
             if level >= 2:
                 best, errors = extrapolate(rows)
                 error = float(np.delete(errors, 1).max() / best[0]) + self.layout.truncation
@@ -124,12 +125,13 @@ class Ladder:
         """Solves level after level, each starting from the one before."""
         coarser: System | None = None
         share = ITERATION_SHARE * self.tolerance
-        scale, u = math.inf, np.empty(0)
+        scale, u, feed = math.inf, np.empty(0), 0j
         for level in self._levels():
             rung = self.static(level, share * scale)
             mesh = rung.mesh
             u = mesh.transfer.prolong(u) if level else np.zeros(mesh.fed.shape, complex)
-            feed = mesh.point_electrode.induced(mesh.bare_soil(frequency), frequency)
+            precision = share * scale / (2 * math.pi * abs(feed)) if level else 0.0
+            feed = mesh.point_electrode.induced(mesh.bare_soil(frequency), frequency, precision)
             floor = ROUNDING * 2 * math.pi * abs(feed)
             core, excess = None, complex(math.inf)
             for _ in range(MAX_SATURATION_ROUNDS):
@@ -154,7 +156,8 @@ class Ladder:
                 )
             coarser, psi = system, rung.psi + u
             scale = 2 * math.pi * min(abs(excess), abs(excess + rung.resistance))
-            row = np.array([excess, mesh.metal_resistance(psi, frequency, core), self._reference(mesh, system, psi)])
+            metal = mesh.metal_resistance(psi, frequency, core) if level else 0  # level 0 serves error estimates only
+            row = np.array([excess, metal, self._reference(mesh, system, psi)])
             yield mesh, psi, row, [math.sqrt(h / scale) for h in history]
 
     def _levels(self) -> Sequence[int]:

@@ -32,11 +32,11 @@ def radial_modes(link: Array, measure: Array) -> tuple[Array, Array]:
     links = np.stack([link[1:], link[:0:-1]], axis=1)[..., None]
     behind, ratios = np.zeros(loads.shape), np.ones(loads.shape)
     behind[0, 0] = link[0]
-    for n in range(count - 1):
-        total = behind[n] - loads[n]
-        pivot = links[n] + total
-        ratios[n] = links[n] / np.where(pivot == 0, 1e-16 * links[n], pivot)
-        behind[n + 1] = ratios[n] * total
+    for this, following, load, conductance, ratio in zip(behind, behind[1:], loads, links, ratios, strict=False):
+        total = this - load
+        pivot = conductance + total
+        pivot += 1e-30 * conductance  # moves an exact zero, and nothing else
+        np.multiply(np.divide(conductance, pivot, out=ratio), total, out=following)
     twist = (abs(behind[:, 0] + behind[::-1, 1] - loads[:, 0]) / measure[:, None]).argmin(axis=0)
     node = np.arange(count)[:, None]
     modes = np.cumprod(np.where(node < twist, ratios[:, 0], 1)[::-1], axis=0)[::-1]
@@ -54,25 +54,27 @@ class PointElectrode:
         eigenvalues, self._shares = radial_modes(weights.link, weights.lump()[1:])
         self._eigenvalues, self._z = eigenvalues[:, None], z
         self._measure = lump_vertically(np.ones(len(z) - 1), z)
-        self._static: tuple[Array, Array] | None = None
+        self._static: tuple[Array, Array, bool] | None = None
 
-    def induced(self, resistivity: Array, frequency: float) -> complex:
-        """jω p_ωᵀ M p₀ / 2π in Ω, for the resistivity of each cell down z."""
-        reaction = 2j * math.pi * frequency * MU0
-        if self._static is None or not np.array_equal(self._static[0], resistivity):
-            self._static = resistivity, self._modes(resistivity if resistivity.imag.any() else resistivity.real, 0)
-        overlap = (self._modes(resistivity, reaction) * self._static[1] * self._measure[1:-1]).sum(axis=1)
+    def induced(self, resistivity: Array, frequency: float, precision: float) -> complex:
+        """jω p_ωᵀ M p₀ / 2π in Ω, for the resistivity of each cell down z, to a relative `precision`."""
+        reaction, links = 2j * math.pi * frequency * MU0, abs(resistivity) / np.diff(self._z)
+        # F can be a million times Z - R_dc, and a thin cell deep down rounds the diagonal by this much.
+        careful = 1e-15 * (links * np.cumsum(1 / links)).max() > precision
+        if self._static is None or careful > self._static[2] or not np.array_equal(self._static[0], resistivity):
+            plain = resistivity if resistivity.imag.any() else resistivity.real
+            self._static = resistivity, self._modes(plain, 0, careful) * self._measure[1:-1], careful
+        overlap = (self._modes(resistivity, reaction, careful) * self._static[1]).sum(axis=1)
         return complex(reaction * (self._shares * (overlap + self._measure[0])).sum() / (2 * math.pi))
 
-    def _modes(self, resistivity: Array, reaction: complex) -> Array:
+    def _modes(self, resistivity: Array, reaction: complex, careful: bool) -> Array:
         """Each mode on the inner nodes, given 1 on the surface and 0 at the bottom."""
         links = resistivity / np.diff(self._z)
         shunt = self._eigenvalues * lump_vertically(resistivity, self._z)[1:-1] + reaction * self._measure[1:-1]
-        lines = Lines(shunt + (links[1:] + links[:-1]), links[1:-1])
-        modes = np.zeros((len(shunt), len(self._z)), shunt.dtype)
-        modes[:, 0] = 1
-        # F can be a million times Z - R_dc. The second pass removes the rounding of the assembled diagonal.
-        for _ in range(2):
-            flow = links * (modes[:, 1:] - modes[:, :-1])
-            modes[:, 1:-1] += lines.solve(flow[:, 1:] - flow[:, :-1] - shunt * modes[:, 1:-1])
-        return modes[:, 1:-1]
+        lines, load = Lines(shunt + (links[1:] + links[:-1]), links[1:-1]), np.zeros_like(shunt)
+        load[:, 0] = links[0]
+        modes = lines.solve(load)
+        if careful:  # a residual formed from differences removes that rounding
+            flow = links * np.diff(modes, prepend=1, append=0)
+            modes += lines.solve(np.diff(flow) - shunt * modes)
+        return modes

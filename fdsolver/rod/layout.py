@@ -15,7 +15,11 @@ from static.soil import Soil, interfaces, resistivities, spreading_length
 
 CORNER = 3  # the power of the grading at a singular corner
 ORIGIN = 5  # the same at the feed's point electrode, whose error is of first order in the cell that holds it
-FAR_MARGIN = 20  # the far boundary changes Z - R_dc by about size / far; this keeps that well inside the tolerance
+SLENDER = 70  # radii; the corners of a longer rod weigh so little that a milder grading serves
+FAR_MARGIN = 12  # the far boundary changes Z - R_dc by about size / far; this keeps that well inside the tolerance
+
+
+Band = tuple[float, float]  # the lowest frequency above 0, and the highest
 
 
 class Pocket(NamedTuple):
@@ -76,21 +80,27 @@ def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, fa
             far = max(far, min(10 / problem.soil_wavenumbers(lowest)[-1].real, 1e3 * far))
     wave = max(problem.soil_wavenumbers(highest), key=abs)
     active = min(length, _decay_length(rod, rho.min(), highest), 1 / abs(wave) if wave else math.inf)
-    # Only displacement current makes the soil's field oscillate faster than a geometric grid can follow.
-    swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real if k else 0)
-    waves = (swinging,) if swinging.imag > 1.5 * swinging.real else ()
-    radial, vertical = (
-        _radial_breaks(problem, highest, active, waves),
-        _vertical_breaks(problem, highest, active, waves),
-    )
+    waves = _soil_waves(problem, lowest, highest, length)
+    slender = _slenderness(problem, active)
+    radial = _radial_breaks(problem, (lowest, highest), active, slender, waves)
+    vertical = _vertical_breaks(problem, highest, active, slender, waves)
     r, z = (Axis(_joined([*breaks, Break(far)]), 3 * reach) for breaks in (radial, vertical))
     return Layout(r, z, far, size / far)
 
 
-def skin(shell: Shell, frequency: float, scale: float, power: int = 1) -> Grading:
+def skin(shell: Shell, band: Band, scale: float, power: int = 1) -> Grading:
     """The grading into a shell from its outer face."""
-    k = wavenumber(shell.resistivity, shell.permeability, frequency)
-    return Grading(min(scale, 2 / abs(k)), power, (k,)) if k else Grading(scale, power)
+    least, k = (wavenumber(shell.resistivity, shell.permeability, frequency) for frequency in band)
+    if not k:
+        return Grading(scale, power)
+    waves = _descending(k, max(abs(least), 0.5 / (shell.outer - shell.inner)))
+    return Grading(min(scale, 2 / abs(k)), power, waves or (k,))
+
+
+def _descending(k: complex, least: float) -> tuple[complex, ...]:
+    """Wavenumbers from k down to `least`, as far apart as the nodes that each one brings can reach."""
+    steps = math.floor(math.log(1.01 * abs(k) / least, 12))
+    return tuple(k / 12**n for n in range(min(steps + 1, 4)))
 
 
 def _decay_length(rod: Rod, resistivity: float, frequency: float) -> float:
@@ -98,40 +108,67 @@ def _decay_length(rod: Rod, resistivity: float, frequency: float) -> float:
     return max(math.sqrt(resistivity / abs(tube.internal_impedance(shells(rod), frequency))), rod.radius)
 
 
-def _radial_breaks(problem: Problem, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
+def _soil_waves(problem: Problem, lowest: float, highest: float, length: float) -> tuple[complex, ...]:
+    """Wavenumbers that need nodes of their own. A field that dies away far from the rod needs none, since the
+    feed's does the same and the errors cancel; unless displacement current makes it oscillate."""
+    if not highest:
+        return ()
+    swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real)
+    waves = [swinging] if swinging.imag > 1.5 * swinging.real else []
+    touched = np.searchsorted(interfaces(problem.soil), problem.rod.depth + length) + 1
+    k, least = (max(problem.soil_wavenumbers(each)[:touched], key=abs) for each in (highest, lowest))
+    return (*waves, *_descending(abs(k) + 0j, max(abs(least), 1.5 / length)))
+
+
+def _slenderness(problem: Problem, active: float) -> float:
+    """How many radii of the best ground at either end the rod is worth. Its corners weigh as one over that."""
+    rod, rho, depths = problem.rod, resistivities(problem.soil), interfaces(problem.soil)
+    if problem.pockets:
+        return 1.0
+    edges = np.clip([0, *depths, math.inf], rod.depth, rod.depth + min(rod.length, 1e3 * active))
+    ends = np.add.outer(edges[[0, -1] if rod.depth else [-1]], np.linspace(-20, 20, 41) * rod.radius)
+    worth = np.diff(edges) @ (rho[np.searchsorted(depths, ends)].min() / rho)
+    return float(min(worth, active if rod.depth else math.inf) / rod.radius)
+
+
+def _radial_breaks(
+    problem: Problem, band: Band, active: float, slender: float, waves: tuple[complex, ...]
+) -> list[Break]:
     rod, rings = problem.rod, shells(problem.rod)
-    power = CORNER if math.isfinite(rod.length) or rod.depth else 1
+    power = CORNER if slender < SLENDER else 2 if slender < 15 * SLENDER else 1
     corner = rod.radius
     breaks = [Break(0, after=Grading(active / 3, ORIGIN))]
     if rod.inner_radius:
         edge = Grading(corner, power)
         breaks.append(Break(rod.inner_radius, edge, edge))
     if rod.cladding:
-        breaks.append(Break(rings[0].outer, skin(rings[0], frequency, corner)))
-    breaks.append(Break(rod.radius, skin(rings[-1], frequency, corner, power), Grading(corner, power, waves)))
+        breaks.append(Break(rings[0].outer, skin(rings[0], band, corner)))
+    breaks.append(Break(rod.radius, skin(rings[-1], band, corner, power), Grading(corner, power, waves)))
     for pocket in problem.pockets:
         edge = Grading(min(pocket.radius, pocket.bottom - pocket.top), CORNER)
         breaks.append(Break(pocket.radius, edge, replace(edge, waves=waves)))
     return breaks
 
 
-def _vertical_breaks(problem: Problem, frequency: float, active: float, waves: tuple[complex, ...]) -> list[Break]:
+def _vertical_breaks(
+    problem: Problem, frequency: float, active: float, slender: float, waves: tuple[complex, ...]
+) -> list[Break]:
     rod = problem.rod
     tip = rod.depth + rod.length
-    corner = Grading(rod.radius, CORNER)
+    corner = Grading(rod.radius * max(1, slender / SLENDER), CORNER)
     breaks = [Break(0, after=Grading(active / 3, ORIGIN, waves))]
     if rod.depth:
         breaks.append(Break(rod.depth, corner, replace(corner, waves=waves)))
     if math.isfinite(tip):
-        face = replace(skin(shells(rod)[0], frequency, rod.radius, CORNER), waves=())
-        stubby = rod.length < 100 * rod.radius  # only then does the skin of the end face count
+        face = replace(skin(shells(rod)[0], (frequency, frequency), rod.radius, CORNER), waves=())
+        stubby = slender < SLENDER  # only then does the skin of the end face count
         breaks.append(Break(tip, face if stubby else corner, replace(corner, waves=waves)))
     for pocket in problem.pockets:
         edge = Grading(pocket.radius, CORNER)
         breaks += [Break(depth, edge, edge) for depth in (pocket.top, pocket.bottom) if depth]
     depths = interfaces(problem.soil)
     for depth, above, below in zip(depths, np.diff(depths, prepend=0), np.diff(depths, append=np.inf), strict=True):
-        crossed = Grading(max(rod.radius, min(above, below, active) / 10), 2, waves) if depth < tip else Grading()
+        crossed = Grading(max(rod.radius, min(above, below, active) / 5), 2, waves) if depth < tip else Grading()
         for pocket in problem.pockets:
             if pocket.top < depth < pocket.bottom:  # three materials meet at its wall
                 crossed = Grading(min(crossed.scale, pocket.radius), CORNER, waves)

@@ -140,7 +140,7 @@ def fundamental(rod: Rod, frequency: float, current: float, tolerance: float) ->
         Break(rings[0].outer, Grading(min(wall / 50, 1 / abs(thin)), 1, (deep, deep, thin))),
     ]
     if rod.cladding:
-        breaks.append(Break(rod.radius, skin(rings[1], frequency, rod.radius)))
+        breaks.append(Break(rod.radius, skin(rings[1], (frequency, frequency), rod.radius)))
     axis = Axis(breaks)
     rows, logarithm = [], complex(math.log(secant))
     level = _Level(rod, frequency, axis.nodes(0), INSTANTS[0])

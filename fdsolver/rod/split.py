@@ -58,7 +58,7 @@ class Split:
         depth, wall = 1 / waves[0].real, shell.outer - shell.inner
         top = min(wall, 1 / abs(wavenumber(shell.resistivity, shell.permeability, band[1])))
         self._axes = (
-            Axis([Break(shell.inner), Break(shell.outer, skin(shell, band[1], wall / 4))]),
+            Axis([Break(shell.inner), Break(shell.outer, skin(shell, band, wall / 4))]),
             Axis([Break(shell.outer, after=Grading(shell.outer)), Break(shell.outer + WIDTH * depth)]),
             Axis([Break(0, after=Grading(top, 1, waves)), Break(DEPTH * depth)]),
         )

@@ -16,6 +16,7 @@ from static.quantities import Array
 
 # Below this |k|·wall the Bessel terms cancel to rounding, and the reactance is a millionth of the resistance.
 _THIN = 2e-3
+_HUGE = 1e8  # SciPy gives NaN not far above this argument, where the leading asymptote is exact enough
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
@@ -45,22 +46,30 @@ def profile(shells: Sequence[Shell], frequency: float, r: Array) -> tuple[Array,
     return density / current, enclosed / current
 
 
+def _scaled_i(order: int, x: Array | complex) -> Array:
+    return np.where(abs(x) < _HUGE, special.ive(order, x), np.exp(1j * np.imag(x)) / np.sqrt(2 * math.pi * x + 1e-300))
+
+
+def _scaled_k(order: int, x: Array | complex) -> Array:
+    return np.where(abs(x) < _HUGE, special.kve(order, x), np.sqrt(math.pi / (2 * x)))
+
+
 def _thick_shell(shell: Shell, k: complex, field: complex, current: complex, r: Array) -> tuple[Array, Array, float]:
     """E and ψ from their values at the inner radius, all scaled down by the factor returned last."""
     x, inner, outer = k * r, k * shell.inner, k * shell.outer
     admittance = 2 * math.pi * r / (shell.resistivity * k)
     if shell.inner == 0:
         grow = np.exp((x - outer).real)
-        return special.ive(0, x) * grow, admittance * special.ive(1, x) * grow, 0.0
+        return _scaled_i(0, x) * grow, admittance * _scaled_i(1, x) * grow, 0.0
     slope = current * shell.resistivity * k / (2 * math.pi * shell.inner)
-    rising = inner * (field * special.kve(1, inner) + slope * special.kve(0, inner))
-    falling = inner * (field * special.ive(1, inner) - slope * special.ive(0, inner))
+    rising = inner * (field * _scaled_k(1, inner) + slope * _scaled_k(0, inner))
+    falling = inner * (field * _scaled_i(1, inner) - slope * _scaled_i(0, inner))
     # ive leaves out exp(Re x) and kve leaves out exp(-x); the exponents are joined so that none overflows.
     wall = (outer - inner).real
     rising = rising * np.exp(x.real - inner - wall)
     falling = falling * np.exp(inner.real - x - wall)
-    fields = rising * special.ive(0, x) + falling * special.kve(0, x)
-    return fields, admittance * (rising * special.ive(1, x) - falling * special.kve(1, x)), math.exp(-wall)
+    fields = rising * _scaled_i(0, x) + falling * _scaled_k(0, x)
+    return fields, admittance * (rising * _scaled_i(1, x) - falling * _scaled_k(1, x)), math.exp(-wall)
 
 
 def _thin_shell(shell: Shell, k: complex, field: complex, current: complex, r: Array) -> tuple[Array, Array, float]:
