@@ -81,7 +81,7 @@ def scaling():
         climb(level)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    nodes = [layout.r.size(level) * layout.z.size(level) for level in levels]
+    nodes = [layout.nodes(level) for level in levels]
     decades = math.log10(nodes[1] / nodes[0])
     verdict(f"time per tenfold nodes, {nodes[0]:,} to {nodes[1]:,}", (times[1] / times[0]) ** (1 / decades), 13)
     verdict("memory per tenfold nodes", (peaks[1] / peaks[0]) ** (1 / decades), 11)

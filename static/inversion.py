@@ -58,14 +58,16 @@ def fit(sounding: Sounding, layers: int | None = None, fixed: Mapping[str, float
     search = _Search(sounding, fixed)
     best = search.best(least, None)
     if layers is None:
+        from scipy.special import betainc
+
         trial, count = best, len(sounding.resistivity)
         for more in range(least + 1, MOST_CHOSEN + 1):
             if 2 * more - 1 - len(fixed) > distinct - 2 or search.misfit(best) < _EXACT:
                 break
             trial = search.best(more, trial)
-            # Schwarz's criterion, with at least a fifth off the misfit for each layer added.
-            added = (len(trial) - len(best)) / 2
-            if search.misfit(trial) < search.misfit(best) * min(count ** (-added / count), 0.8**added):
+            # An F test at 2 %, and at least a fifth off the misfit for each layer added.
+            added, gain = (len(trial) - len(best)) / 2, search.misfit(trial) / search.misfit(best)
+            if gain < 0.8**added and betainc((count - len(trial) + len(fixed)) / 2, added, gain**2) < 0.02:
                 best = trial
             elif added > 1:
                 break
@@ -107,6 +109,8 @@ class _Search:
 
     def bounds(self, layers: int) -> tuple[Array, Array]:
         limits = np.log([self._resistivities] * layers + [self._thicknesses] * (layers - 1))
+        if layers > 1:  # the top layer holds at least the shallowest probes
+            limits[layers, 0] = np.clip(math.log(self._sounding.depth.min() / DEEPEST_PROBE + 1e-9), *limits[layers])
         for index, name in enumerate(names(layers)):
             if name in self._fixed:
                 limits[index] = math.log(self._fixed[name])

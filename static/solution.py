@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from static.elements import WIRE, Elements, clearance
 from static.errors import InputError
 from static.images import Images
 from static.model import Model, System
-from static.potential import evaluate
+from static.potential import BoundaryPotential, evaluate
 from static.quantities import Array
 
 STUBBY = 0.005  # the thin-wire model's own error from which a warning is given
@@ -58,16 +59,25 @@ class Solution:
 
     def _evaluate(self, points: Array, direction: Array | None) -> Array:
         reach = self._reach * (1 if direction is None else 2)
-        total = np.zeros(len(points))
-        # Boundary cells are far less exact than the electrode's segments, so they can count as far sooner.
-        for (elements, currents), share in zip(self._sources, (1, 0.5), strict=False):
-            total += evaluate(self._images, points, elements, currents, reach * share, direction)
+        total = evaluate(self._images, points, *self._sources[0], reach, direction)
+        if len(self._sources) > 1:
+            cells = self._sources[1]
+            total += (
+                self._boundary(points)
+                if direction is None
+                else evaluate(self._images, points, *cells, self._reach, direction)
+            )
         if self._coarser:
             weight, coarse = self._coarser
             total += weight * np.nan_to_num(total - coarse._evaluate(points, direction))
         if self._in_air:
             total[self._in_air(points)] = np.nan
         return total
+
+    @cached_property
+    def _boundary(self) -> BoundaryPotential:
+        """Its cells are far less exact than the electrode's segments, so they can count as far sooner."""
+        return BoundaryPotential(self._images, *self._sources[1], self._reach / 2)
 
     def _within(self, points: Array) -> Array:
         corners, radius = self._outline.corners[..., 2], self._outline.radius

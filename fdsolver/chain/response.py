@@ -92,13 +92,18 @@ class Chain:
                 states[frequency] = state
             return np.array([state.impedance, state.scalar_impedance])
 
-        if self.saturating or not len(frequencies):
-            values, model_error = np.array([solve(each) for each in frequencies]).reshape(-1, 2), 0.0
-        else:
-            first = np.union1d(spread(frequencies, 1), np.searchsorted(frequencies, kept))
-            values, model_error, _ = reduced_sweep(frequencies, solve, self.tolerance / 10, first)
+        values, model_error = reduced_sweep(
+            frequencies, solve, self.tolerance / 10, frequencies if self.saturating else kept
+        )
         stored = [states[each] for each in (0, *kept)]
-        return Response(circuit, states[0], *values.T, np.array(list(metal.values())), stored, max(error, model_error))
+        return Response(
+            circuit,
+            states[0],
+            *values.reshape(-1, 2).T,
+            np.array(list(metal.values())),
+            stored,
+            max(error, model_error),
+        )
 
     def state(self, circuit: Circuit, frequency: float) -> State:
         self.progress(f"{frequency:g} Hz on {len(circuit.system.matrix)} segments")

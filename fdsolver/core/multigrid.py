@@ -3,14 +3,16 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
 
+from fdsolver.core.direct import Banded, Sparse
 from fdsolver.core.operator import FivePoint
 from fdsolver.core.sweeps import Zebra
 from static.errors import ConvergenceError
 from static.quantities import Array
 
-MAX_ITERATIONS = 150
+MAX_ITERATIONS = 100
+MAX_DIRECT_NODES = 400_000
+_PATIENCE = 8  # iterations, within which the error must fall tenfold
 _BEST_GAIN = 0.02  # in energy, the most that one step is trusted to have gained unseen
 
 
@@ -41,30 +43,6 @@ def _collect(fine: Array, weight: Array) -> Array:
     return coarse
 
 
-class _Banded:
-    """Direct solver for the coarsest grid, scaled to a unit diagonal."""
-
-    def __init__(self, operator: FivePoint) -> None:
-        diagonal = operator.diagonal()
-        self._scale = scale = 1 / np.sqrt(diagonal)
-        self._width = width = len(diagonal)
-        self._real = not np.iscomplexobj(diagonal)
-        band = np.zeros((3 * width + 1, diagonal.size), diagonal.dtype, order="F")
-        radial = np.zeros_like(diagonal)
-        radial[:-1] = -operator.radial * scale[1:] * scale[:-1]
-        vertical = -operator.vertical * scale[:, 1:] * scale[:, :-1]
-        band[2 * width] = 1
-        band[2 * width - 1, 1:] = band[2 * width + 1, :-1] = radial.ravel("F")[:-1]
-        band[width, width:] = band[3 * width, :-width] = vertical.ravel("F")
-        factorise = lapack.dgbtrf if self._real else lapack.zgbtrf
-        self._band, self._pivots, _ = factorise(band, width, width, overwrite_ab=True)
-
-    def solve(self, right: Array) -> Array:
-        substitute = lapack.dgbtrs if self._real else lapack.zgbtrs
-        x, _ = substitute(self._band, self._width, self._width, (right * self._scale).ravel("F"), self._pivots)
-        return x.reshape(right.shape, order="F") * self._scale
-
-
 class System:
     """A x = b on the free nodes of one level, resting on the same problem one level coarser."""
 
@@ -72,7 +50,7 @@ class System:
         self.operator, self._fixed, self._coarser = operator, fixed, coarser
         self._grounded = grounded = operator.grounded(fixed)
         if coarser is None:
-            self._direct = _Banded(grounded)
+            self._direct: Banded | Sparse = Banded(grounded)
         else:
             diagonal = grounded.diagonal()
             self._along_z = Zebra(diagonal, grounded.vertical, grounded.radial)
@@ -96,16 +74,21 @@ class System:
         return x
 
     def solve(
-        self, x: Array, right: Array | float, target: float, adjust: Callable[[Array], None] | None = None
+        self,
+        x: Array,
+        right: Array | float,
+        target: float,
+        adjust: Callable[[Array], None] | None = None,
+        slack: float = 10,
     ) -> list[float]:
         """Improves x in place, keeping its fixed nodes, until the energy of its error is below `target`.
 
         The energy is measured as the true residual times its correction, so a stalled iteration cannot pass for
-        a converged one. Steps are conjugate to the one before. `adjust` may change x after each step.
-        Returns that energy before each step.
+        a converged one. Where rounding stalls it, `slack` times the target will do. Steps are conjugate to the one
+        before, and `adjust` may change x after each. Returns that energy before each step.
         """
         history: list[float] = []
-        previous = None
+        previous, since = None, 0
         for _ in range(MAX_ITERATIONS):
             residual = right - self.operator.apply(x)
             residual[self._fixed] = 0
@@ -114,6 +97,14 @@ class System:
             if history[-1] <= target:
                 x += step
                 return history
+            if len(history) - since > _PATIENCE and not 100 * history[-1] < history[-1 - _PATIENCE]:
+                if max(history[-3:]) <= slack * target:
+                    return history
+                if self._coarser is None or x.size > MAX_DIRECT_NODES:
+                    break
+                # Waves in nearly lossless soil are too short for the coarser grids, so this one becomes the coarsest.
+                self._coarser, self._direct, previous, since = None, Sparse(self._grounded), None, len(history)
+                continue
             if previous is not None:
                 direction, image, energy = previous
                 step -= (step * image).sum() / energy * direction

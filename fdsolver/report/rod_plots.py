@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
-from fdsolver.report.style import METAL, REGION, SOIL_SHADES, figure, frequency_label
+from fdsolver.report.style import METAL, REGION_SHADES, SOIL_SHADES, figure, frequency_label
 from fdsolver.report.tables import scaled
 from fdsolver.result import Result
 from fdsolver.solve_rod import problem_of
@@ -50,7 +50,9 @@ def drawing(result: Result) -> Figure:
     draw_layers(side, problem.soil, bottom)
     for pocket in problem.pockets:
         side.add_patch(
-            Rectangle((-pocket.radius, pocket.top), 2 * pocket.radius, pocket.bottom - pocket.top, color=REGION)
+            Rectangle(
+                (-pocket.radius, pocket.top), 2 * pocket.radius, pocket.bottom - pocket.top, color=REGION_SHADES[0]
+            )
         )
         side.text(-pocket.radius, min(pocket.bottom, bottom), f"{pocket.resistivity:g} Ω·m ", ha="right", va="bottom")
     side.add_patch(Rectangle((-rod.radius, rod.depth), 2 * rod.radius, min(rod.length, bottom), color=METAL))
@@ -80,17 +82,19 @@ def _active_depth(result: Result, share: float, which: int) -> float:
 def current_lines(result: Result) -> Figure:
     rod, r, z = result.case.rod, result["fields/r"], result["fields/z"]
     assert rod is not None
-    frequency = result["fields/frequency"][-1]
-    share = abs(2 * math.pi * r[:, None] * result["fields/H"][-1]).T / result.case.source.current
+    which = int((result["fields/frequency"] > 0).argmax())  # the lowest above 0, if there is one
+    frequency = result["fields/frequency"][which]
+    share = abs(2 * math.pi * r[:, None] * result["fields/H"][which]).T / result.case.source.current
     canvas, (near, far) = figure(
         f"Current lines at {frequency_label(frequency)}: the share of the current within each", 2, 4.6
     )
-    size = 1.8 * max(_active_depth(result, 0.1, -1), 2 * rod.radius)
+    size = 1.8 * max(_active_depth(result, 0.1, which), 2 * rod.radius)
     end = min(r[-1] / 100, max(30 * size, 10 * np.nan_to_num(result["soil_skin_depth"], posinf=0).max(initial=0)))
     tip = min(rod.depth + rod.length, z[-1])
+    draw_layers(near, problem_of(result.case).soil, size)
+    far.set_ylabel("depth (m)")
     for axes, reach in ((near, size), (far, end)):
-        draw_layers(axes, problem_of(result.case).soil, reach) if axes is near else axes.set_ylabel("depth (m)")
-        rows, columns = z < 3 * reach, r < 3 * reach
+        rows, columns = z < 3 * reach, (r < 3 * reach) & (r > rod.radius)
         lines = axes.contour(r[columns], z[rows], share[np.ix_(rows, columns)], _SHARES, colors="#17569b", linewidths=1)
         axes.plot([rod.radius] * 2, [max(rod.depth, z[0]), tip], color=METAL, linewidth=4, solid_capstyle="butt")
         axes.set_xlabel("r (m)")
@@ -109,8 +113,9 @@ def across_wall(axes: Any, radius: float, inner: float, r: Any, curves: dict[str
     """On two axes: against radius, and against the depth below the surface, which resolves a thin skin."""
     plain, skin = axes
     for label, density in curves.items():
-        plain.plot(1e3 * r, abs(density), label=label)
-        skin.plot(1e3 * (radius - r[r < radius]), abs(density[r < radius]))
+        style = {"linestyle": "--", "zorder": 3} if label == "DC" else {}
+        plain.plot(1e3 * r, abs(density), label=label, **style)
+        skin.plot(1e3 * (radius - r[r < radius]), abs(density[r < radius]), **style)
     top = max(abs(density).max() for density in curves.values())
     least = min(abs(density).max() for density in curves.values())
     plain.set(xlabel="r (mm)", ylabel="|J_z| (A/m²)", xlim=(1e3 * inner, 1e3 * radius), ylim=(0, None))
@@ -175,6 +180,8 @@ def convergence(result: Result) -> Figure:
         grids.loglog(nodes, error[-1] * nodes[-1] / nodes / 2, ":", color="grey", label="second order")
         grids.axhline(result.error_estimate, color="seagreen", label="estimate, after extrapolation")
         grids.set(xlabel="nodes", ylabel="relative error")
+        grids.tick_params(which="minor", labelbottom=False)
+        grids.set_xticks(nodes, [f"{each:,}" for each in nodes])
         grids.legend()
         histories = {"finest grid": result["convergence/iterations"]}
     for label, history in histories.items():

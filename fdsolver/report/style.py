@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from fdsolver.report.tables import scaled
 
 METAL, SOIL_SHADES = "#30343b", ("#f1e3c6", "#dcc49a", "#e9d8b4", "#c9ad80")
-INSULATOR, REGION = "#b9c0c8", "#8fb8ad"
+INSULATOR, REGION_SHADES = "#c9cfd6", ("#8fb8ad", "#b7cf9b", "#a5bfdc", "#c9b1cf")
 DPI = 130
 
 

@@ -8,12 +8,17 @@ from matplotlib import colors
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
+from fdsolver.case import conductors
 from fdsolver.report.rod_plots import draw_layers
-from fdsolver.report.style import METAL, REGION, figure, frequency_label
+from fdsolver.report.style import INSULATOR, METAL, REGION_SHADES, SOIL_SHADES, figure, frequency_label
 from fdsolver.result import Result
+from static.cells import HOST, Ground
 from static.elements import area_vectors
+from static.model import Model
 from static.quantities import Array, norm
 from static.soil import fold_flat_regions
+
+_PIXELS = 300
 
 
 def _conductors(axes: Any, corners: Array, view: list[int], values: Array | None = None, scale: Any = None) -> Any:
@@ -29,6 +34,7 @@ def _conductors(axes: Any, corners: Array, view: list[int], values: Array | None
     lines = LineCollection(
         list(flat[~plate | edge_on][:, [0, 2]]),
         linewidths=0.8 if values is None else 2.5,
+        capstyle="projecting",
         zorder=4,
         **paint(~plate | edge_on),
     )
@@ -42,38 +48,71 @@ def _conductors(axes: Any, corners: Array, view: list[int], values: Array | None
     )
     axes.add_collection(cells)
     dots = (
-        {"color": METAL, "s": 8} if values is None else {"c": values[end_on], "norm": scale, "cmap": "plasma", "s": 22}
+        {"color": METAL, "s": 8}
+        if values is None
+        else {"c": values[end_on], "norm": scale, "cmap": "plasma", "s": 30, "edgecolors": METAL}
     )
     axes.scatter(*flat[end_on, 0].T, zorder=5 if view == [0, 1] or end_on.all() else 3, **dots)
     return lines
 
 
+def _slice(ground: Ground, through: Array, view: list[int], across: Array, down: Array) -> tuple[Array, Array]:
+    """The owner and the resistivity of the ground, [down, across], on a plane through a point."""
+    points = np.tile(through, (len(down) * len(across), 1))
+    points[:, view] = np.stack(np.meshgrid(across, down), axis=-1).reshape(-1, 2)
+    owner = ground.owner(points)
+    return owner.reshape(len(down), -1), ground.resistivity(points, owner).reshape(len(down), -1)
+
+
+def _paint_ground(axes: Any, ground: Ground, through: Array, view: list[int], across: Array, down: Array) -> None:
+    """Each layer and region in a colour of its own, labelled with its resistivity near its lower right."""
+    owner, resistivity = _slice(ground, through, view, across, down)
+    layer = ground.images.layer(down[:, None] if view[1] == 2 else through[2:])
+    body, picture = np.where(owner == HOST, -1 - layer, owner), np.ones((*owner.shape, 3))
+    for each in np.unique(body):
+        inside = body == each
+        low, high = resistivity[inside].min(), resistivity[inside].max()
+        shades = SOIL_SHADES if each < 0 else (INSULATOR,) if math.isinf(low) else REGION_SHADES
+        picture[inside] = colors.to_rgb(shades[(-1 - each if each < 0 else each) % len(shades)])
+        row = int(np.percentile(np.nonzero(inside)[0], 85, method="nearest"))
+        column = int(np.percentile(np.flatnonzero(inside[row]), 50, method="nearest"))
+        label = "insulator" if math.isinf(low) else f"{low:.4g}" + f" to {high:.4g}" * bool(high > low) + " Ω·m"
+        axes.text(across[column], down[row], label, ha="center", va="center", fontsize=8, zorder=6)
+    axes.imshow(picture, origin="lower", extent=(*across[[0, -1]], *down[[0, -1]]), aspect="auto", zorder=0)
+    axes.grid(False)
+
+
 def _views(result: Result, title: str, values: Array, label: str) -> Figure:
-    corners, x, y = result["segments/corners"], result["map/x"], result["map/y"]
+    corners = result["segments/corners"]
     canvas, (plan, side) = figure(title, 2, 4.6)
     low, high = np.percentile(values, [1, 99])
     scale = colors.LogNorm(max(low, high / 1e3), high) if high > 10 * low and high > 0 else colors.Normalize(0, high)
     canvas.colorbar(_conductors(plan, corners, [0, 1], values, scale), ax=[plan, side], label=label)
-    cells = result["boundary/corners"] if "boundary/corners" in result else np.empty((0, 4, 3))
-    middle = np.array([x.mean(), y.mean()])
-    offsets = cells.mean(axis=1)[:, :2] - middle
-    near = norm(offsets) < max(np.ptp(x), np.ptp(y))
-    along = int(np.ptp(corners[..., 1]) > np.ptp(corners[..., 0]))
-    if near.any():  # look along the boundary, so that its slope shows
-        along = int(abs(area_vectors(cells[near])[:, :2]).sum(axis=0).argmax())
-    bottom = max(1.5 * corners[..., 2].max(), 0.2 * min(np.ptp(x), np.ptp(y)), 1)
-    if near.any():
-        bottom = max(bottom, min(1.2 * cells[near, :, 2].max(), 2.5 * bottom))
-    draw_layers(side, fold_flat_regions(result.case.soil), bottom)
-    _conductors(side, corners, [along, 2], values, scale)
-    for axes, view in ((plan, [0, 1]), (side, [along, 2])):
-        mesh = PolyCollection(
-            list(cells[near][..., view]), facecolor=(REGION, 0.12), edgecolor="#3f7d6e", linewidths=0.3, zorder=1
+    half = max(np.ptp(result["map/x"]), np.ptp(result["map/y"])) / 2
+    lines = [result[name].mean() + np.linspace(-half, half, _PIXELS) for name in ("map/x", "map/y")]
+    along, bottom = int(np.ptp(corners[..., 1]) > np.ptp(corners[..., 0])), max(1.5 * corners[..., 2].max(), half / 3)
+    if "boundary/corners" in result:
+        ground = Model(result.case.soil, list(conductors(result.case).values()), 1e-2).ground(1)
+        middle = np.array([lines[0].mean(), lines[1].mean(), max(corners[..., 2].mean(), 1e-3)])
+        depths = np.linspace(1e-3, max(bottom, half * 1.3), _PIXELS)
+        # The section is taken the way in which the ground changes most.
+        changes = [np.count_nonzero(np.diff(_slice(ground, middle, [n, 2], lines[n], depths)[1] ** -1)) for n in (0, 1)]
+        along = along if changes[0] == changes[1] else int(np.argmax(changes))
+        _paint_ground(plan, ground, middle, [0, 1], *lines)
+        _paint_ground(side, ground, middle, [along, 2], lines[along], depths)
+        plan.set_title(f"Plan; ground at {middle[2]:.3g} m depth")
+        side.set(
+            ylim=(depths[-1], -0.04 * depths[-1]),
+            ylabel="depth (m)",
+            title=f"Section at {'yx'[along]} = {middle[1 - along]:.6g} m",
         )
-        axes.add_collection(mesh)
-    plan.set(xlim=x[[0, -1]], ylim=y[[0, -1]], aspect="equal", xlabel="x (m)", ylabel="y (m)")
-    plan.set_title("Plan" + ", with the regions' boundaries" * bool(near.any()))
-    side.set(xlim=(x, y)[along][[0, -1]], xlabel=f"{'xy'[along]} (m)", title="Side view")
+    else:
+        draw_layers(side, fold_flat_regions(result.case.soil), bottom)
+        plan.set_title("Plan")
+        side.set_title("Side view")
+    _conductors(side, corners, [along, 2], values, scale)
+    plan.set(xlim=lines[0][[0, -1]], ylim=lines[1][[0, -1]], aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    side.set(xlim=lines[along][[0, -1]], xlabel=f"{'xy'[along]} (m)")
     if feed := result.case.source.feed:
         plan.plot(*feed[:2], "*", color="limegreen", markeredgecolor="black", markersize=13, zorder=6)
     return canvas

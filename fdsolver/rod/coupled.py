@@ -9,7 +9,7 @@ because it may be 1e-10 of Z.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,10 +102,9 @@ class Ladder:
                     )  # fmt: skip
         raise self._failure(f"R_dc = {best[0]:.7g} ohm", error)
 
-    def alternating(self, frequency: float, climb: Iterable[Step]) -> Answer:
-        """Follows a `climb` at this frequency until it has converged."""
+    def alternating(self, frequency: float, permeability: Permeability | None = None) -> Answer:
         rows = []
-        for mesh, psi, row, history in climb:
+        for mesh, psi, row, history in self.climb(frequency, permeability):
             rows.append(row)
             if len(rows) >= 3:
                 best, errors = extrapolate(rows)
@@ -161,8 +160,7 @@ class Ladder:
             yield mesh, psi, row, [math.sqrt(h / scale) for h in history]
 
     def _levels(self) -> Sequence[int]:
-        r, z = self.layout.r, self.layout.z
-        return [level for level in range(12) if level < 3 or r.size(level) * z.size(level) <= MAX_NODES]
+        return [level for level in range(12) if level < 3 or self.layout.nodes(level) <= MAX_NODES]
 
     def _reference(self, mesh: Mesh, system: System, psi: Array) -> complex:
         if not self.problem.reference_radius:

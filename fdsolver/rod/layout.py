@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fdsolver.core.grid import Axis, Break, Grading
-from fdsolver.materials import soil_resistivity, wavenumber
+from fdsolver.materials import skin_depth, soil_resistivity, wavenumber
 from fdsolver.rod import tube
 from fdsolver.rod.electrode import Rod, Shell, shells
+from static.errors import InputError
 from static.soil import Soil, interfaces, resistivities, spreading_length
 
 CORNER = 3  # the power of the grading at a singular corner
@@ -19,6 +20,7 @@ SLENDER = 70  # radii; the corners of a longer rod weigh so little that a milder
 FAR_MARGIN = 12  # the far boundary changes Z - R_dc by about size / far; this keeps that well inside the tolerance
 
 
+Waves = tuple[complex, ...]
 Band = tuple[float, float]  # the lowest frequency above 0, and the highest
 
 
@@ -65,11 +67,19 @@ class Layout:
     far: float
     truncation: float  # a bound on the relative error from ending the grid at `far`
 
+    def nodes(self, level: int) -> int:
+        return self.r.size(level) * self.z.size(level)
+
 
 def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, far: float | None = None) -> Layout:
     """One family of nested grids that serves all the frequencies."""
     rod, rho = problem.rod, resistivities(problem.soil)
     highest, lowest = max(frequencies, default=0), min((f for f in frequencies if f), default=0)
+    if min(skin_depth(ring.resistivity, ring.permeability, highest) for ring in shells(rod)) < 1e-7 * rod.radius:
+        raise InputError(
+            f"rod.material has a skin depth under 1e-7 of the radius at {highest:g} Hz, too thin for the grid; "
+            "a resistivity of 1e-12 ohm m already acts as a perfect conductor"
+        )
     length = rod.length if math.isfinite(rod.length) else _decay_length(rod, rho.max(), 0)
     pockets = [max(pocket.radius, pocket.bottom) for pocket in problem.pockets]
     size = max(rod.depth + length, rod.radius, spreading_length(problem.soil), *pockets)
@@ -80,10 +90,10 @@ def lay_out(problem: Problem, frequencies: Sequence[float], tolerance: float, fa
             far = max(far, min(10 / problem.soil_wavenumbers(lowest)[-1].real, 1e3 * far))
     wave = max(problem.soil_wavenumbers(highest), key=abs)
     active = min(length, _decay_length(rod, rho.min(), highest), 1 / abs(wave) if wave else math.inf)
-    waves = _soil_waves(problem, lowest, highest, length)
+    entering, waves = _soil_waves(problem, lowest, highest, length)
     slender = _slenderness(problem, active)
-    radial = _radial_breaks(problem, (lowest, highest), active, slender, waves)
-    vertical = _vertical_breaks(problem, highest, active, slender, waves)
+    radial = _radial_breaks(problem, (lowest, highest), active, slender, entering)
+    vertical = _vertical_breaks(problem, highest, active, slender, entering, waves)
     r, z = (Axis(_joined([*breaks, Break(far)]), 3 * reach) for breaks in (radial, vertical))
     return Layout(r, z, far, size / far)
 
@@ -97,7 +107,7 @@ def skin(shell: Shell, band: Band, scale: float, power: int = 1) -> Grading:
     return Grading(min(scale, 2 / abs(k)), power, waves or (k,))
 
 
-def _descending(k: complex, least: float) -> tuple[complex, ...]:
+def _descending(k: complex, least: float) -> Waves:
     """Wavenumbers from k down to `least`, as far apart as the nodes that each one brings can reach."""
     steps = math.floor(math.log(1.01 * abs(k) / least, 12))
     return tuple(k / 12**n for n in range(min(steps + 1, 4)))
@@ -108,16 +118,19 @@ def _decay_length(rod: Rod, resistivity: float, frequency: float) -> float:
     return max(math.sqrt(resistivity / abs(tube.internal_impedance(shells(rod), frequency))), rod.radius)
 
 
-def _soil_waves(problem: Problem, lowest: float, highest: float, length: float) -> tuple[complex, ...]:
-    """Wavenumbers that need nodes of their own. A field that dies away far from the rod needs none, since the
-    feed's does the same and the errors cancel; unless displacement current makes it oscillate."""
+def _soil_waves(problem: Problem, lowest: float, highest: float, length: float) -> tuple[Waves, Waves]:
+    """Wavenumbers that need nodes of their own: where the field enters the soil, and at every other break.
+
+    A field that dies away far from the rod needs none, since the feed's does the same and the errors cancel.
+    One that displacement current makes oscillate needs them wherever it goes.
+    """
     if not highest:
-        return ()
+        return (), ()
     swinging = max(problem.soil_wavenumbers(highest), key=lambda k: k.imag / k.real)
-    waves = [swinging] if swinging.imag > 1.5 * swinging.real else []
+    everywhere = (swinging,) if swinging.imag > 1.5 * swinging.real else ()
     touched = np.searchsorted(interfaces(problem.soil), problem.rod.depth + length) + 1
     k, least = (max(problem.soil_wavenumbers(each)[:touched], key=abs) for each in (highest, lowest))
-    return (*waves, *_descending(abs(k) + 0j, max(abs(least), 1.5 / length)))
+    return everywhere + _descending(abs(k) + 0j, max(abs(least), 1.5 / length)), everywhere
 
 
 def _slenderness(problem: Problem, active: float) -> float:
@@ -131,9 +144,7 @@ def _slenderness(problem: Problem, active: float) -> float:
     return float(min(worth, active if rod.depth else math.inf) / rod.radius)
 
 
-def _radial_breaks(
-    problem: Problem, band: Band, active: float, slender: float, waves: tuple[complex, ...]
-) -> list[Break]:
+def _radial_breaks(problem: Problem, band: Band, active: float, slender: float, waves: Waves) -> list[Break]:
     rod, rings = problem.rod, shells(problem.rod)
     power = CORNER if slender < SLENDER else 2 if slender < 15 * SLENDER else 1
     corner = rod.radius
@@ -151,14 +162,14 @@ def _radial_breaks(
 
 
 def _vertical_breaks(
-    problem: Problem, frequency: float, active: float, slender: float, waves: tuple[complex, ...]
+    problem: Problem, frequency: float, active: float, slender: float, entering: Waves, waves: Waves
 ) -> list[Break]:
     rod = problem.rod
     tip = rod.depth + rod.length
     corner = Grading(rod.radius * max(1, slender / SLENDER), CORNER)
-    breaks = [Break(0, after=Grading(active / 3, ORIGIN, waves))]
+    breaks = [Break(0, after=Grading(active / 3, ORIGIN, entering))]
     if rod.depth:
-        breaks.append(Break(rod.depth, corner, replace(corner, waves=waves)))
+        breaks.append(Break(rod.depth, corner, replace(corner, waves=entering)))
     if math.isfinite(tip):
         face = replace(skin(shells(rod)[0], (frequency, frequency), rod.radius, CORNER), waves=())
         stubby = slender < SLENDER  # only then does the skin of the end face count
@@ -168,7 +179,9 @@ def _vertical_breaks(
         breaks += [Break(depth, edge, edge) for depth in (pocket.top, pocket.bottom) if depth]
     depths = interfaces(problem.soil)
     for depth, above, below in zip(depths, np.diff(depths, prepend=0), np.diff(depths, append=np.inf), strict=True):
-        crossed = Grading(max(rod.radius, min(above, below, active) / 5), 2, waves) if depth < tip else Grading()
+        crossed = (
+            Grading(max(rod.radius, min(above, below, active) / 5), 2, waves) if depth < tip else Grading(waves=waves)
+        )
         for pocket in problem.pockets:
             if pocket.top < depth < pocket.bottom:  # three materials meet at its wall
                 crossed = Grading(min(crossed.scale, pocket.radius), CORNER, waves)

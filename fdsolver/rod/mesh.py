@@ -74,10 +74,14 @@ class Mesh:
 
     def metal_resistance(self, psi: Array, frequency: float, core: Array | None = None) -> float:
         """The loss in the metal per ampere squared."""
-        metal = np.s_[self.bore : self.wall, : self.tip]
         nodes = np.s_[self.bore : self.wall + 1, : self.tip + 1]
-        resistivity, reaction = (cells[metal] for cells in self.coefficients(frequency, core))
-        operator = assemble(RadialWeights.for_current(self.r[nodes[0]]), self.z[nodes[1]], resistivity, reaction)
+        resistivity, absorbing = np.zeros((2, self.wall, self.tip))
+        for cells, shell in self.rings:
+            resistivity[cells] = shell.resistivity
+        if core is not None:  # the equivalent permeability's loss is that of the true field
+            absorbing[self.rings[0][0]] = -2 * math.pi * frequency * MU0 * core.imag
+        weights = RadialWeights.for_current(self.r[nodes[0]])
+        operator = assemble(weights, self.z[nodes[1]], resistivity[self.bore :], absorbing[self.bore :])
         return operator.form(psi[nodes].conj(), psi[nodes]).real / (2 * math.pi)
 
     def surface_voltage(self, operator: FivePoint, psi: Array) -> Array:

@@ -25,6 +25,7 @@ from fdsolver.rod.layout import Problem, skin
 from static.errors import ConvergenceError
 from static.quantities import Array
 
+_SLACK = 1e4  # in energy; the iterations aim a hundredfold below the tolerance
 DEPTH, WIDTH = 10, 20  # of the grid, in the soil's skin depths
 
 
@@ -99,7 +100,7 @@ class Split:
             below = (coarser.systems[stage], Transfer(r if vertical else r**2, z)) if coarser else None
             systems[stage] = system = System(self._operator(weights, z, k), fixed, below)
             energy = abs(system.operator.form(x.conj(), x))
-            energies = system.solve(x, load, self._precision[stage] * energy, adjust)
+            energies = system.solve(x, load, self._precision[stage] * energy, adjust, _SLACK)
             history[stage] = [math.sqrt(each / energy) for each in energies]
             return x
 

@@ -1,9 +1,9 @@
 """A reduced model for frequency sweeps: a rational function through a few full solutions.
 
 An impedance is analytic in s = jω off the negative real axis and real on the positive one, so each solution also
-gives its mirror image, and one or two per decade are enough. Two interpolants are kept: of the values in √s, and
-of their logarithms in the fourth root of s. The next solution goes where they differ most. The model is accepted
-when they agree everywhere and have just predicted a solution that they had not seen.
+gives its mirror image, and two per decade are enough. Three interpolants are kept, in different roots of s, and
+their median is the model. The next solution goes where they differ most. The model is accepted when they agree
+everywhere and have just predicted a solution that they had not seen.
 """
 
 from collections.abc import Callable
@@ -13,37 +13,45 @@ import numpy as np
 from static.quantities import Array
 
 LEAST_POINTS = 12  # below this many frequencies, each is simply solved
+_PER_DECADE = 1.67  # to begin with
 
 
 def reduced_sweep(
-    frequencies: Array, solve: Callable[[float], Array], tolerance: float, first: Array | None = None
-) -> tuple[Array, float, Array]:
-    """Values [frequency, quantity] at ascending positive frequencies, the model's relative error, and which
-    frequencies were solved in full. `solve` returns quantities that are analytic as above and never zero.
-    It is called first at the indices `first`, by default about one per decade."""
-    count = len(frequencies)
-    first = spread(frequencies, 1.0) if first is None else first
-    solved = {int(index): solve(frequencies[index]) for index in (range(count) if count < LEAST_POINTS else first)}
-    values = np.empty((count, len(solved[0])), complex)
-    surprise = np.inf
+    frequencies: Array, solve: Callable[[float], Array], tolerance: float, required: Array
+) -> tuple[Array, float]:
+    """Values [frequency, quantity] at ascending positive frequencies, and the model's relative error.
+
+    `solve` returns quantities that are analytic as above and never zero. It is called at each `required` frequency.
+    """
+    count, position = len(frequencies), np.log(frequencies)
+    if count < LEAST_POINTS:
+        return np.array([solve(each) for each in frequencies]), 0.0
+    first = np.union1d(spread(frequencies, _PER_DECADE), np.searchsorted(frequencies, required))
+    solved, surprise = {int(index): solve(frequencies[index]) for index in first}, np.inf
     while True:
         known = np.array(sorted(solved))
-        values[known] = samples = np.array([solved[index] for index in known])
-        if len(known) == count:
-            return values, 0.0, known
-        rest = np.setdiff1d(np.arange(count), known)
-        root, fourth = (1j * frequencies) ** 0.5, (1j * frequencies) ** 0.25
-        logarithms = np.log(abs(samples)) + 1j * np.unwrap(np.angle(samples), axis=0)
-        one = np.column_stack([_thiele(root[known], column, root[rest]) for column in samples.T])
+        samples, rest = np.array([solved[index] for index in known]), np.setdiff1d(np.arange(count), known)
+        values = np.empty((count, samples.shape[1]), complex)
+        values[known] = samples
+        if not len(rest):
+            return values, 0.0
         with np.errstate(all="ignore"):
-            other = np.exp(np.column_stack([_thiele(fourth[known], column, fourth[rest]) for column in logarithms.T]))
-            doubt = np.nan_to_num(abs(other / one - 1).max(axis=1), nan=np.inf)
-        values[rest] = one
-        if max(doubt.max(), surprise / 4) <= tolerance:
-            return values, float(max(doubt.max(), surprise / 4)), known
-        index = int(rest[doubt.argmax()])
+            models = np.stack([_interpolants(frequencies[known], each, frequencies[rest]) for each in samples.T], -1)
+            values[rest] = np.median(models.real, axis=0) + 1j * np.median(models.imag, axis=0)
+            doubt = np.nan_to_num(abs(models / values[rest] - 1).max(axis=(0, 2)), nan=1e9, posinf=1e9)
+        if max(doubt.max(), surprise) <= tolerance:
+            return values, float(max(doubt.max(), surprise))
+        # Where the interpolants agree anyway, the widest gap is the sternest test.
+        gaps = abs(position[rest, None] - position[known]).min(axis=1)
+        index = int(rest[(np.maximum(doubt, tolerance / 10) * np.sqrt(gaps)).argmax()])
         solved[index] = solve(frequencies[index])
         surprise = float(np.nan_to_num(abs(values[index] / solved[index] - 1).max(), nan=np.inf))
+
+
+def _interpolants(frequencies: Array, values: Array, where: Array) -> Array:
+    logarithms = np.log(abs(values)) + 1j * np.unwrap(np.angle(values))
+    of_logarithms = [np.exp(_thiele((1j * frequencies) ** p, logarithms, (1j * where) ** p)) for p in (0.25, 0.4)]
+    return np.array([_thiele(np.sqrt(1j * frequencies), values, np.sqrt(1j * where)), *of_logarithms])
 
 
 def spread(frequencies: Array, per_decade: float) -> Array:
@@ -57,21 +65,18 @@ def _thiele(points: Array, values: Array, where: Array) -> Array:
     """The continued fraction through the points and their conjugates, taking the worst-fitted point next."""
     points, values = np.append(points, points.conj()), np.append(values, values.conj())
     left, nodes, terms = values, [], []
-    misfit = np.ones(len(points))
-
-    def evaluate(x: Array) -> Array:
-        total = np.full(len(x), terms[-1])
-        for node, term in zip(nodes[-2::-1], terms[-2::-1], strict=True):
-            total = term + (x - node) / total
-        return total
-
-    with np.errstate(all="ignore"):
-        while misfit.max(initial=0) > 1e-9:
-            worst = misfit.argmax()
-            nodes.append(points[worst])
-            terms.append(left[worst])
-            others = np.arange(len(points)) != worst
-            points, values = points[others], values[others]
-            left = (points - nodes[-1]) / (left[others] - terms[-1])
-            misfit = abs(evaluate(points) - values) / (abs(values) + 1e-300)
-        return evaluate(where)
+    # The numerators and denominators of the last two convergents, at the points that are left.
+    misfit, older, newer, gap = np.ones(len(points)), np.array([[0j], [1]]), np.array([[1 + 0j], [0]]), 1
+    while misfit.max(initial=0) > 1e-9:
+        worst = misfit.argmax()
+        nodes.append(points[worst])
+        terms.append(left[worst])
+        others = np.arange(len(points)) != worst
+        convergent = np.broadcast_to(terms[-1] * newer + gap * older, (2, len(points)))[:, others]
+        points, values, gap = points[others], values[others], points[others] - nodes[-1]
+        older, newer = np.broadcast_to(newer, (2, len(others)))[:, others] / convergent[1], convergent / convergent[1]
+        left, misfit = gap / (left[others] - terms[-1]), abs(newer[0] - values) / (abs(values) + 1e-300)
+    total = np.full(len(where), terms[-1])
+    for node, term in zip(nodes[-2::-1], terms[-2::-1], strict=True):
+        total = term + (where - node) / total
+    return total
