@@ -19,9 +19,9 @@ from fdsolver.schema import described
 from static.errors import InputError
 from static.quantities import Array
 from static.soil import fold_flat_regions
-from static.solution import STUBBY
 from static.solver import solve_resistance
 
+ROUGH = 0.01  # an error of the image method that is worth a warning
 IMAGE_TOLERANCE = 2e-3  # about the thin-wire model's own error for a usual rod
 
 
@@ -123,7 +123,7 @@ def _by_images(problem: Problem, soil_resistance: float, notes: list[str]) -> fl
         solution = solve_resistance(problem.soil, [wire], IMAGE_TOLERANCE)
     except (static.ConvergenceError, ValueError):  # a rod or a soil beyond the image method's limits
         return None
-    if solution.model_error > 2 * STUBBY or solution.resistance > 1.01 * soil_resistance:
+    if solution.model_error > 2 * ROUGH or solution.resistance > (1 + ROUGH) * soil_resistance:
         notes.append(
             "the image method treats the rod as a thin wire with no end faces, which is rough here; "
             "the finite-difference values do not depend on it"

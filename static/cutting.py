@@ -67,7 +67,9 @@ def cut(network: Network, plan: Plan, medium: Medium) -> Cut:
     inner = network.nodes.max(initial=0) + np.arange(len(span)) - span
     before = np.where(index == 0, network.nodes[span, 0], inner)
     nodes = np.column_stack([before, np.where(index == count - 1, network.nodes[span, 1], inner + 1)])
-    halves = np.maximum(counts // 2, 1)
+    # Segments one radius long are the end of the thin-wire model, so what error they leave is the model's.
+    finest = counts >= _no_shorter_than_radius(np.inf, norm(network.ends[:, 1] - network.ends[:, 0]), network.radius)
+    halves = np.where(finest, counts, np.maximum(counts // 2, 1))
     parent = (np.cumsum(halves) - halves)[span] + index * halves[span] // count
     for (low, high), (nx, ny) in zip(network.plates, plan.cells.astype(int), strict=True):
         elements += _plate_cells(low, high, (nx, ny))
@@ -78,7 +80,7 @@ def cut(network: Network, plan: Plan, medium: Medium) -> Cut:
     return Cut(elements[order], nodes[order], span[order], parent[order])
 
 
-def _no_shorter_than_radius(count: Array, length: Array, radius: Array) -> Array:
+def _no_shorter_than_radius(count: Array | float, length: Array, radius: Array) -> Array:
     return np.maximum(np.minimum(count, np.floor(length / radius + 1e-6)), 1)
 
 

@@ -89,7 +89,7 @@ class Solution:
 
 def describe(model: Model, system: System, resistance: float, shares: Array, equipotential: bool) -> Solution:
     """For one ampere, and with no error estimate yet."""
-    model_error = _model_error(system, shares)
+    model_error = _model_error(model.images, system, resistance, shares)
     return Solution(
         resistance, 1.0, math.nan, model_error, shares, tuple(_cautions(model, system, model_error)), model.images,
         system.sources(shares), model.outline, system.reach, equipotential, system.boundary.in_air if system.boundary else None,
@@ -121,16 +121,21 @@ def extrapolated(fine: Solution, coarse: Solution, weight: float) -> Solution:
     return replace(fine, resistance=resistance, _coarser=(weight, coarse))
 
 
-def _model_error(system: System, shares: Array) -> float:
-    """The wire model has no end faces and no shape at its junctions. Each weighs as part of a radius of wire."""
-    elements, nodes = system.cut.elements, system.cut.nodes
-    wires = elements.dimension == WIRE
+def _model_error(images: Images, system: System, resistance: float, shares: Array) -> float:
+    """The wire model has no end faces and no shape at its junctions. Each weighs as part of a radius of wire; the
+    parts are set from finite-difference solutions of rods."""
+    wires = system.cut.elements.dimension == WIRE
     if not wires.any():
         return 0.0
-    degree = np.bincount(nodes[wires].ravel())[nodes[wires]]
-    buried = elements.corners[wires, :2, 2] > elements.radius[wires, None]
-    weight = (np.where(degree == 1, 0.4 * buried, 0) + np.where(degree > 2, 0.1, 0)).sum(axis=1)
-    return float(weight @ (abs(shares) * np.minimum(elements.radius / elements.size, 1))[wires])
+    segments, nodes = system.cut.elements[wires], system.cut.nodes[wires]
+    degree, depth, radius = np.bincount(nodes.ravel())[nodes], segments.corners[:, :2, 2], segments.radius[:, None]
+    free = (degree == 1) & ((depth > 0) | (depth[:, ::-1] == 0))  # an end that comes up to the surface has no face
+    weight = (0.1 * free + 0.05 * (degree > 2)).sum(axis=1)
+    error = weight @ (abs(shares[wires]) * np.minimum(segments.radius / segments.size, 1))
+    # An end face that just meets better ground leaks as a disc on it does.
+    ahead = depth + radius * np.sign(depth - depth[:, ::-1])
+    own, met = (images.resistivities[images.layer(z)] for z in (segments.centre[:, 2:], ahead))
+    return float(min(error + (free * 4 * radius * resistance * np.maximum(1 / met - 1 / own, 0)).sum(), 1))
 
 
 def _cautions(model: Model, system: System, model_error: float) -> list[str]:

@@ -69,8 +69,10 @@ def progress() -> Iterator[Progress]:
             with Console(stderr=True).status(latest[0]) as status:
                 while not finished.wait(0.2):
                     status.update(latest[0])
+        told = ""
         while not finished.is_set():
-            tell(f"solving: {latest[0]}")
+            if told != (told := latest[0]):
+                tell(f"solving: {told}")
             finished.wait(_LOG_SECONDS)
 
     watcher = threading.Thread(target=watch, daemon=True)

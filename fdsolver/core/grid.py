@@ -63,7 +63,7 @@ class _Interval:
     def nodes(self, level: int) -> Array:
         """Without the last one."""
         count = self.cells << level
-        return self.start + np.interp(np.arange(count) / count, self._share, self._ahead)
+        return self.start + np.append(0, np.interp(np.arange(1, count) / count, self._share, self._ahead))
 
     def share(self, x: float) -> float:
         return float(np.interp(x - self.start, self._ahead, self._share))

@@ -35,7 +35,10 @@ _HINTS = [
 def read_case(path: Location) -> Case:
     with naming(path):
         text, guessed = decode(read_bytes(path))
-        data = parse(text)
+        try:
+            data = parse(text)
+        except InputError as error:
+            raise InputError(f"{error}; and it is not UTF-8, so save it as that" if guessed else error) from None
         notes = []
         if guessed and not repr(data).isascii():
             notes.append(

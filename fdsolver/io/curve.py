@@ -24,6 +24,11 @@ def read_curve(
         filled = [n for n, row in enumerate(table.rows) if sum(cell.number is not None for cell in row) >= 2]
         if not filled:
             raise InputError(f"holds no table of numbers; {_REMEDY}")
+        while filled[0] and any(
+            above.number is not None and below.number is not None
+            for above, below in zip(table.rows[filled[0] - 1], table.rows[filled[0]], strict=True)
+        ):  # a first row with one bad cell is data too
+            filled.insert(0, filled[0] - 1)
         body = table.rows[filled[0] :]
         used = [n for n in range(len(body[0])) if any(row[n].number is not None for row in body)]
         above = [row for row in table.rows[: filled[0]][-2:] if all(row[n].text for n in used)]

@@ -96,6 +96,7 @@ def _role(words: str) -> str:
 
 def cell_value(cell: Cell, kind: str, factor: float, what: str) -> float:
     """In SI. A unit within the cell overrides the column's `factor`."""
+    what = "the spacing" if what == "a" else what
     if cell.number is None:
         found = "is missing" if cell.blank else f"is {cell.text!r:.40}, which is not a number"
         raise InputError(f"row {cell.row}: {what} {found}; correct it or delete the row")

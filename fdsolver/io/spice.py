@@ -44,18 +44,29 @@ def fit_blocks(frequencies: Array, impedance: Array, dc_resistance: float) -> tu
             blocks += [Block(1, 1 / corner), Block(capacitance=1 / corner)]
             blocks += [Block(1, 1 / (corner * quality), quality / corner) for quality in qualities]
         columns = np.column_stack([block.impedance(s) for block in blocks]) / wanted[:, None]
-        columns[0] *= 30  # the DC resistance must come out right
-        target = np.append(30, np.ones(len(omega)))
-        scale = np.linalg.norm(columns, axis=0)
-        system = np.vstack([columns.real, columns.imag]) / scale
-        sizes = optimize.nnls(system, np.append(target, 0 * target), maxiter=100 * len(blocks))[0] / scale
-        sizes[abs(columns * sizes).max(axis=0) < 1e-7] = 0
-        error = float((abs(columns @ sizes - target) / target).max())
+        sizes, error = _sizes(columns)
+        for n in np.argsort(abs(columns * sizes).max(axis=0)):  # drops the blocks that are not needed, least first
+            if sizes[n] and error <= GOAL:
+                kept = (sizes > 0) & (np.arange(len(sizes)) != n)
+                fewer, worse = _sizes(columns[:, kept]) if kept.any() else (sizes, math.inf)
+                if worse <= GOAL:
+                    sizes[n], sizes[kept], error = 0, fewer, worse
         if error < best[1]:
             best = [(size, block) for size, block in zip(sizes, blocks, strict=True) if size], error
         if error <= GOAL:
             break
     return best
+
+
+def _sizes(columns: Array) -> tuple[Array, float]:
+    """Non-negative sizes with which the columns add up to 1, and the worst error. The first row, DC, counts most."""
+    target = np.append(30, np.ones(len(columns) - 1))
+    scale = np.linalg.norm(columns * target[:, None], axis=0)
+    system = columns * target[:, None] / scale
+    sizes = optimize.nnls(
+        np.vstack([system.real, system.imag]), np.append(target, 0 * target), maxiter=100 * len(scale)
+    )[0]
+    return sizes / scale, float(abs(columns @ (sizes / scale) - 1).max())
 
 
 def as_spice(result: Result, name: str) -> tuple[str, float]:

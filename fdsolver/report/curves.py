@@ -68,7 +68,7 @@ def against(result: Result, scale: str) -> Figure:
     for axes, (label, values) in zip(canvas.axes, panels.items(), strict=True):
         for index in list(product(*picks))[: 2 * _MOST_CURVES]:
             name = ", ".join(
-                f"{axis_label(result, each)} {result[each][n]:.4g}" for each, n in zip(others, index, strict=True)
+                f"{axis_label(result, each)} {result[each][n]:.5g}" for each, n in zip(others, index, strict=True)
             )
             _plot(
                 axes,
@@ -88,7 +88,7 @@ def skin_profile(result: Result) -> Figure:
     canvas, axes = figure("Current density across the metal, per ampere", 2)
     chosen = np.unique(np.linspace(0, len(currents) - 1, max(2, _MOST_CURVES // len(frequencies))).round().astype(int))
     curves = {
-        frequency_label(f) + f", {currents[n]:.4g} A" * bool(f and rod.material.bh_curve): result["skin/Jz"][n, m]
+        frequency_label(f) + f", {currents[n]:.5g} A" * bool(f and rod.material.bh_curve): result["skin/Jz"][n, m]
         / currents[n]
         for m, f in enumerate(frequencies)
         for n in chosen

@@ -89,7 +89,9 @@ def current_lines(result: Result) -> Figure:
         f"Current lines at {frequency_label(frequency)}: the share of the current within each", 2, 4.6
     )
     size = 1.8 * max(_active_depth(result, 0.1, which), 2 * rod.radius)
-    end = min(r[-1] / 100, max(30 * size, 10 * np.nan_to_num(result["soil_skin_depth"], posinf=0).max(initial=0)))
+    # Far enough to see the lines level out at the soil's skin depth, and short of the grid's own end.
+    skin = result["soil_skin_depth"][result.frequencies == frequency].max() if frequency else 0
+    end = min(z[-1] / (2 if frequency else 100), max(30 * size, 10 * skin))
     tip = min(rod.depth + rod.length, z[-1])
     draw_layers(near, problem_of(result.case).soil, size)
     far.set_ylabel("depth (m)")

@@ -84,7 +84,7 @@ def _paint_ground(axes: Any, ground: Ground, through: Array, view: list[int], ac
 
 def _views(result: Result, title: str, values: Array, label: str) -> Figure:
     corners = result["segments/corners"]
-    canvas, (plan, side) = figure(title, 2, 4.6)
+    canvas, (plan, side) = figure(title, 2, 4.3)
     low, high = np.percentile(values, [1, 99])
     scale = colors.LogNorm(max(low, high / 1e3), high) if high > 10 * low and high > 0 else colors.Normalize(0, high)
     canvas.colorbar(_conductors(plan, corners, [0, 1], values, scale), ax=[plan, side], label=label)
@@ -104,14 +104,15 @@ def _views(result: Result, title: str, values: Array, label: str) -> Figure:
         side.set(
             ylim=(depths[-1], -0.04 * depths[-1]),
             ylabel="depth (m)",
-            title=f"Section at {'yx'[along]} = {middle[1 - along]:.6g} m",
+            title=f"Section at {'yx'[along]} = {round(middle[1 - along], 2) + 0:.10g} m",
         )
     else:
         draw_layers(side, fold_flat_regions(result.case.soil), bottom)
         plan.set_title("Plan")
         side.set_title("Side view")
     _conductors(side, corners, [along, 2], values, scale)
-    plan.set(xlim=lines[0][[0, -1]], ylim=lines[1][[0, -1]], aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    plan.set(xlim=lines[0][[0, -1]], ylim=lines[1][[0, -1]], xlabel="x (m)", ylabel="y (m)")
+    plan.set_box_aspect(1)
     side.set(xlim=lines[along][[0, -1]], xlabel=f"{'xy'[along]} (m)")
     if feed := result.case.source.feed:
         plan.plot(*feed[:2], "*", color="limegreen", markeredgecolor="black", markersize=13, zorder=6)

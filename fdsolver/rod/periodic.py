@@ -22,8 +22,8 @@ from fdsolver.rod.layout import skin
 from static.errors import ConvergenceError
 from static.quantities import Array
 
-INSTANTS = (8, 12, 18, 28, 42, 64, 96)  # on each level
-OVERSAMPLING = 16  # B is nearly a square wave in deep saturation, and would alias
+INSTANTS = (8, 16, 32, 64, 128, 256)  # on each level
+OVERSAMPLING = 8  # B is nearly a square wave in deep saturation, and would alias
 MAX_NEWTON_STEPS = 200
 
 
@@ -84,7 +84,7 @@ class _Level:
         left, slope, size = residual(psi)
         for _ in range(MAX_NEWTON_STEPS):
             band = np.zeros((2 * instants + 1, count, instants))
-            blocks = self.derivative.T @ (slope[:, :, None] * self.upsample.T)
+            blocks = np.array([(self.upsample * each @ self.derivative).T for each in slope])
             band[instants + rows - columns, :, columns] = blocks.transpose(1, 2, 0)
             band[instants] += diagonal
             band[0, 1:] = band[-1, :-1] = -self.link[1:-1, None]
@@ -125,8 +125,8 @@ class _Level:
         raise ConvergenceError("no uniform permeability matches the saturated cross-section; check bh_curve")
 
 
-def fundamental(rod: Rod, frequency: float, current: float, tolerance: float) -> Fundamental:
-    """Solves for an RMS `current` at a positive frequency, to a relative tolerance on `excess`."""
+def fundamental(rod: Rod, frequency: float, current: float, tolerance: float, beside: float = 0.0) -> Fundamental:
+    """Solves for an RMS `current` at a positive frequency, to a tolerance relative to |`excess`| + `beside`."""
     rings, peak = shells(rod), math.sqrt(2) * current
     field, flux = curve(rod.material)
     strength = peak / (2 * math.pi * rod.radius)
@@ -156,7 +156,7 @@ def fundamental(rod: Rod, frequency: float, current: float, tolerance: float) ->
         rows.append(np.array([excess, logarithm]))
         if number >= 2:
             best, errors = extrapolate(rows)
-            error = float(errors[0] / abs(best[0]))
+            error = float(errors[0] / (abs(best[0]) + beside))
             if error <= tolerance:
                 return Fundamental(best[0], np.exp(best[1]), error, level.r, np.append(0, spectrum[:, 0] / peak))
     raise ConvergenceError(

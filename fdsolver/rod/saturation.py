@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from fdsolver.materials import MU0
 from fdsolver.rod import tube
 from fdsolver.rod.electrode import Rod, shells
 from fdsolver.rod.mesh import Mesh
@@ -25,8 +26,13 @@ class Saturation:
         self._rod, self._frequency = rod, frequency
         self._table: dict[float, Fundamental] = {}
 
+        # Errors count against all that induction adds per metre, of which this is a low bound outside the metal.
+        outside = frequency * MU0 * max(math.log(min(rod.length, 10) / rod.radius) - 3, 0)
+
         def add(x: float) -> Fundamental:
-            self._table[x] = fundamental(rod, frequency, current * math.exp(x), min(tolerance * math.exp(-x), 0.01))
+            self._table[x] = fundamental(
+                rod, frequency, current * math.exp(x), min(tolerance * math.exp(-x), 0.01), outside
+            )
             return self._table[x]
 
         starts = [math.log(share) for share in _SHARES]
@@ -40,7 +46,7 @@ class Saturation:
                 x = (high + low) / 2
                 predicted, exact = self._impedance(self(np.exp(x))), self._impedance(add(x).permeability)
                 # Halving the gap cuts a cubic's error 16-fold; count on 4.
-                error = abs(predicted - exact) / abs(self._table[x].excess) * math.exp(x) / 4
+                error = abs(predicted - exact) / (abs(self._table[x].excess) + outside) * math.exp(x) / 4
                 if error > tolerance and high - low > 0.02:
                     gaps += [(high, x), (x, low)]
                 else:
