@@ -12,9 +12,29 @@ from fdsolver.version import VERSION
 
 if TYPE_CHECKING:
     from fdsolver.api import (
-        Backfill, Case, Cladding, ConvergenceError, Grid, InputError, Layer, Material, Output, Plate, Result, Ring, Rod,
-        Soil, Solver, Source, Strip, Wire, load_case, load_result, skin, solve,
-    )  # fmt: skip
+        Backfill,
+        Case,
+        Cladding,
+        ConvergenceError,
+        Grid,
+        InputError,
+        Layer,
+        Material,
+        Output,
+        Plate,
+        Result,
+        Ring,
+        Rod,
+        Soil,
+        Solver,
+        Source,
+        Strip,
+        Wire,
+        load_case,
+        load_result,
+        skin,
+        solve,
+    )
 
 __version__ = VERSION
 __all__ = [

@@ -31,12 +31,13 @@ def solve_rod(case: Case, progress: spectrum.Progress, detailed: bool) -> Result
     kept = spectrum.field_frequencies(case) if detailed else solved[:0]
     found = solve_band(problem, solved, kept[:0] if split else kept, current, tolerance(case), progress)
     direct, excess, metal, error = found.direct, found.excess, found.metal_resistance, found.error
+    resistance = direct.value.real
     values: dict[str, Any] = {}
     notes = [*cautions.about_soil(case.soil, solved)]
     if split:
-        coupled = direct.value + excess
-        impedance, metal, split_error, values = _split(case, problem, direct.value, kept, progress)
-        excess, error, distance = impedance - direct.value, max(error, split_error), abs(impedance / coupled - 1)
+        coupled = resistance + excess
+        impedance, metal, split_error, values = _split(case, problem, resistance, kept, progress)
+        excess, error, distance = impedance - resistance, max(error, split_error), abs(impedance / coupled - 1)
         values["split/coupled_impedance"] = spectrum.as_listed(case, 0, coupled)
         values["split/distance"] = spectrum.as_listed(case, 0, distance)
         notes.append(
@@ -49,7 +50,7 @@ def solve_rod(case: Case, progress: spectrum.Progress, detailed: bool) -> Result
         values |= fields.surface_potential(direct, current)
     values |= spectrum.impedance_datasets(
         case,
-        direct.value,
+        resistance,
         spectrum.as_listed(case, 0, excess),
         spectrum.as_listed(case, direct.metal_resistance, metal),
     )
@@ -62,7 +63,7 @@ def solve_rod(case: Case, progress: spectrum.Progress, detailed: bool) -> Result
         "metal_skin_depth": [skin_depth(outer.resistivity, outer.permeability, each) for each in listed],
         "soil_skin_depth": np.reshape(soil_depths, (len(listed), len(problem.soil.layers))),
         "probe_potentials": direct.probes * current,
-        "equipotential_resistance": _by_images(problem, direct.value - direct.metal_resistance, notes),
+        "equipotential_resistance": _by_images(problem, resistance - direct.metal_resistance, notes),
         "error_estimate": error,
     }
     if len(solved):

@@ -121,7 +121,7 @@ def _chain_datasets(case: Case, response: Response, detailed: bool) -> dict[str,
 def _chain_cautions(case: Case, chain: Chain, response: Response) -> Iterator[str]:
     solved, soil = spectrum.alternating(case), chain.model.soil
     if response.error > tolerance(case):
-        yield f"segment_length leaves an error of about {response.error:.2g} in Z; leave it out to refine to the tolerance"
+        yield f"segment_length leaves an error of about {response.error:.2g} in Z; leave it out to refine further"
     if not len(solved):
         return
     yield from cautions.about_soil(case.soil, solved)
@@ -129,13 +129,13 @@ def _chain_cautions(case: Case, chain: Chain, response: Response) -> Iterator[st
     for section in chain.sections:
         yield from cautions.about_metal(section.material, section.radius, carried)
     if case.strip:
-        yield "a strip's internal impedance is that of a tube with its perimeter and area, without crowding at its edges"
+        yield "a strip's internal impedance is that of a tube of its perimeter and area, with no crowding at edges"
     if len(chain.model.images.resistivities) > 1 or soil.region:
         size = float(np.linalg.norm(np.ptp(chain.model.outline.corners.reshape(-1, 3), axis=0)))
         grounds = [each.resistivity for each in (*soil.layers, *soil.region) if math.isfinite(each.resistivity)]
         yield "induction acts in the uniform soil of the same DC resistance, which may put X off by a fifth"
         if beyond := [each for each in solved if size > LAYERED_REACH * skin_depth(min(grounds), 1, each)]:
-            yield f"from {beyond[0]:.3g} Hz up the electrode is not small beside the soil's skin depth, so |Z| is approximate too"
+            yield f"from {beyond[0]:.3g} Hz up the electrode is not small beside the skin depth, so |Z| is rough too"
         if soil.layers[0].permittivity or case.soil.frequency_dependent:
             yield "displacement current too is that of the equivalent uniform soil"
     if solved[0] <= 400 and abs(response.impedance[0]) > (1 + UNEQUAL) * response.direct.impedance.real:

@@ -49,7 +49,7 @@ class Coupling:
         return self._reach * self._sizes[1][sources]
 
     def block(self, rows: Array, columns: Array, upper: bool = False) -> Array:
-        """The far pairs. Near ones are left at zero and noted for `near`; with `upper`, those on or above the diagonal."""
+        """The far pairs. Near ones are left at zero and noted for `near`; with `upper`, only those i ≤ j."""
         values, square = self._from_centres(self._at[:2, rows], rows, columns)
         limit = np.maximum(self._sizes[0][rows].max(), self._sizes[1][columns]) * self._reach
         i, j = np.divmod(np.flatnonzero(square < limit * limit), len(columns))

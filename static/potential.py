@@ -42,7 +42,7 @@ def _add_direct(coupling: Coupling, currents: Array, total: Array, rows: Array, 
 def _add_far(
     coupling: Coupling, points: Array, centres: Array, currents: Array, total: Array, rows: Array, columns: Array
 ) -> None:
-    """On a level patch of many points, distant sources are smooth: interpolate them, and halve the patch for the rest."""
+    """On a level patch of many points, distant sources are smooth: interpolate them, then halve the patch."""
     low, high = points[rows].min(axis=0), points[rows].max(axis=0)
     middle, half = (low + high)[:2] / 2, (high - low)[:2] / 2
     if len(rows) <= _LEAF or len(columns) < len(_NODES) ** 2 or low[2] != high[2] or half.max() < 1e-6:

@@ -87,7 +87,7 @@ class Ellipsoid(_Region):
 
 @dataclass(frozen=True, config=STRICT, kw_only=True)
 class Surface(_Region):
-    """What a triangulated surface encloses. It is closed, or open only at or above the ground. Vertices count from 0."""
+    """What a triangulated surface encloses. It may be open at or above the ground. Vertices count from 0."""
 
     shape: Literal["surface"] = "surface"
     vertices: tuple[Point, ...]

@@ -129,7 +129,7 @@ def _climb(
 ) -> tuple[float, Array]:
     """A pattern search for the maximum, from the best candidates that lie apart."""
     ranked = candidates[np.argsort(-np.nan_to_num(voltage(candidates), nan=-np.inf), kind="stable")]
-    chosen = []
+    chosen: list[Array] = []
     while len(ranked) and len(chosen) < _CLIMBERS:
         chosen.append(ranked[0])
         ranked = ranked[norm(ranked - ranked[0]) > stride]

@@ -163,7 +163,7 @@ def _cylinder(region: Cylinder, fineness: int, distance: Distance) -> Solid:
     probes = start + ring((np.arange(96) + 0.5) * np.pi / 48)[:, None] + np.linspace(0, 1, 17)[:, None] * axis
     clearances = np.maximum(distance(probes.reshape(-1, 3)).reshape(96, -1).min(axis=1), radius / 100)
     angles, swell = _angles(2 * math.pi, radius, clearances, fineness)
-    rim = (ring(angles) * swell[:, None])[:, None]
+    rim: Array = (ring(angles) * swell[:, None])[:, None]
     wall = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
     disc = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
     return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, disc + axis)]), start + axis / 2)

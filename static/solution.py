@@ -92,7 +92,8 @@ def describe(model: Model, system: System, resistance: float, shares: Array, equ
     model_error = _model_error(model.images, system, resistance, shares)
     return Solution(
         resistance, 1.0, math.nan, model_error, shares, tuple(_cautions(model, system, model_error)), model.images,
-        system.sources(shares), model.outline, system.reach, equipotential, system.boundary.in_air if system.boundary else None,
+        system.sources(shares), model.outline, system.reach, equipotential,
+        system.boundary.in_air if system.boundary else None,
     )  # fmt: skip
 
 

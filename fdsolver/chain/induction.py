@@ -84,7 +84,7 @@ class Induction:
         depths = np.unique(centre[level, 2].round(6))
         self._heights = np.unique(depths[:, None] + depths) if len(depths) < 9 else None
         if self._heights is None:
-            self._heights = np.expm1(np.linspace(*np.log1p(2 * depths[[0, -1]]), _HEIGHTS))
+            self._heights = np.expm1(np.linspace(np.log1p(2 * depths[0]), np.log1p(2 * depths[-1]), _HEIGHTS))
         rows = np.searchsorted((self._heights[1:] + self._heights[:-1]) / 2, height)
         self._sommerfeld_index = (rows * _RANGES + ranges).astype(np.int32)
 

@@ -96,14 +96,9 @@ class Chain:
             frequencies, solve, self.tolerance / 10, frequencies if self.saturating else kept
         )
         stored = [states[each] for each in (0, *kept)]
-        return Response(
-            circuit,
-            states[0],
-            *values.reshape(-1, 2).T,
-            np.array(list(metal.values())),
-            stored,
-            max(error, model_error),
-        )
+        impedance, scalar = values.reshape(-1, 2).T
+        losses = np.array(list(metal.values()))
+        return Response(circuit, states[0], impedance, scalar, losses, stored, max(error, model_error))
 
     def state(self, circuit: Circuit, frequency: float) -> State:
         self.progress(f"{frequency:g} Hz on {len(circuit.system.matrix)} segments")
@@ -125,8 +120,8 @@ class Chain:
             if size > MAX_SEGMENTS:
                 if segment_length or level < 2:
                     raise InputError(
-                        f"with a feed the electrode needs {size:,.0f} segments and {1.6e-7 * size**2:,.1f} GB of memory, "
-                        f"but the limit is {MAX_SEGMENTS:,}; set a longer solver.segment_length, or remove source.feed"
+                        f"with a feed the electrode needs {size:,.0f} segments and {1.6e-7 * size**2:,.1f} GB of "
+                        f"memory, but the limit is {MAX_SEGMENTS:,}; lengthen solver.segment_length, or remove the feed"
                     )
                 break
             circuit = self.build(level)

@@ -20,7 +20,8 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 def fit(options: Namespace) -> None:
-    from fdsolver.io.sheet import SheetOptions, read_sheet
+    from fdsolver.io.columns import SheetOptions
+    from fdsolver.io.sheet import read_sheet
 
     with naming("--fix"):
         fixed = held_values(dict(each.partition("=")[::2] for text in options.fix for each in text.split(",")))
@@ -45,7 +46,8 @@ def fit(options: Namespace) -> None:
         first = "layers and misfit are the first one's; " * options.json
         notes.insert(
             0,
-            f"{len(sheets)} soundings were fitted one by one; {first}pick with --sounding NAME, or join with --sounding all",
+            f"{len(sheets)} soundings were fitted one by one; {first}"
+            "pick with --sounding NAME, or join with --sounding all",
         )
     if options.json:
         each = [_summary(sheet, one) for sheet, one in zip(sheets, fits, strict=True)]

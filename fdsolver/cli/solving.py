@@ -17,9 +17,12 @@ from fdsolver.spectrum import Progress
 from static.errors import InputError
 
 _FLAGS = {
-    "rod.material.resistivity": "--resistivity", "rod.material.permeability": "--permeability",
-    "rod.inner_radius": "--inner-radius", "solver.reference_radius": "--reference-radius", "soil.layers": "--soil layer",
-}  # fmt: skip
+    "rod.material.resistivity": "--resistivity",
+    "rod.material.permeability": "--permeability",
+    "rod.inner_radius": "--inner-radius",
+    "solver.reference_radius": "--reference-radius",
+    "soil.layers": "--soil layer",
+}
 
 
 def _as_flags(error: InputError) -> InputError:

@@ -64,13 +64,13 @@ class System:
         x = np.zeros_like(residual)
         sweeps = [(self._along_r, x.T, residual.T, colour) for colour in (0, 1)]
         sweeps += [(self._along_z, x, residual, colour) for colour in (0, 1)]
-        for zebra, *arguments in sweeps:
-            zebra.relax(*arguments)
+        for zebra, lines, load, colour in sweeps:
+            zebra.relax(lines, load, colour)
         left = transfer.restrict(residual - self._grounded.apply(x))
         left[coarse._fixed] = 0
         x += transfer.prolong(coarse.correction(left))
-        for zebra, *arguments in reversed(sweeps):
-            zebra.relax(*arguments)
+        for zebra, lines, load, colour in reversed(sweeps):
+            zebra.relax(lines, load, colour)
         return x
 
     def solve(

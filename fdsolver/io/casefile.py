@@ -95,7 +95,7 @@ def _describe(fault: Any) -> str:
         tag = context.get("tag", "")
         problem = f".shape is {repr(tag) if tag else 'missing'}; {suggestion(tag, _SHAPES)}"
     elif kind == "too_long":
-        problem = f" has {context['actual_length']} entries, but must have {context['max_length']}; is a comma meant as a point?"
+        problem = f" must have {context['max_length']} entries, but has more; is a comma meant as a decimal point?"
     else:
         problem = f" is {given!r:.60}, but must be {_KINDS[kind]}" if kind in _KINDS else f": {fault['msg']}"
     return (place + problem).lstrip(". ")

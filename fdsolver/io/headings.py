@@ -19,7 +19,8 @@ _SPELT_OUT = {"milli": "m", "kilo": "k", "micro": "u", "centi": "c", "volts?": "
               "а": "A"}  # fmt: skip
 # The first that matches wins. They are tried on the heading in lower case, without its unit.
 _ROLES = [
-    ("ignore", r"^(-|#|n|no|nr|n°|№|id|k|g|x|y|z|sp|ip|m|index|row|point|test|(test|reading|point|s|sl)\.? ?(no|nr|#|number))\.?$"
+    ("ignore", r"^(-|#|n|no|nr|n°|№|id|k|g|x|y|z|sp|ip|m|index|row|point|test|(test|reading|point|s|sl)\.? ?"
+               r"(no|nr|#|number))\.?$"
                r"|^unnamed|factor|const|^k\b|date|time|note|remark|comment|err|dev|std|%|lat|lon|east|north(ing)|elev|temp|freq"
                r"|stack|charg|contact|averag|\bavg|\bmean|calculated fit|model"),
     ("label", r"^(sounding|direction|traverse|line|site|location|profile|station|orientation|ves)( (id|name|no\.?))?$"),
@@ -28,7 +29,8 @@ _ROLES = [
     ("MN/2", r"\bmn ?/ ?2|\bmn_?2\b|half.*(\bmn\b|potential)|\bmn.half"),
     ("AB", r"\bab\b"),
     ("MN", r"\bmn\b"),
-    ("depth", r"(probe|electrode|pin|rod|stake|spike)s?\W* (depth|length)|depth of (the )?(probe|electrode|pin|rod)|^b$|^depth( b)?$"),
+    ("depth", r"(probe|electrode|pin|rod|stake|spike)s?\W* (depth|length)"
+              r"|depth of (the )?(probe|electrode|pin|rod)|^b$|^depth( b)?$"),
     ("ignore", r"depth"),
     ("a", r"spacing|separation|distance|abstand|espacement|^\W*(wenner )?a\W*$|^а$"),
     ("resistance", r"resistance|résistance|widerstand|\b[δd]?[uv] ?/ ?i\b|^r\d?\b"),

@@ -42,12 +42,13 @@ def _link(value: object, folder: Path, known: tuple[str, ...]) -> tuple[Path, di
         raise InputError(f"{key} is not a known key; {suggestion(key, ('file', *known))}")
     if not isinstance(options.get("file"), str):
         raise InputError('must be a file name in quotes, or a table with file = "..."')
-    return folder / options.pop("file"), options
+    return folder / str(options.pop("file")), options
 
 
 def _fitted(value: object, folder: Path) -> tuple[list[dict[str, float]], list[str]]:
     from fdsolver.io.casefile import case_data
-    from fdsolver.io.sheet import SheetOptions, read_sheet
+    from fdsolver.io.columns import SheetOptions
+    from fdsolver.io.sheet import read_sheet
 
     path, options = _link(value, folder, ("layers", "fix", *SheetOptions._fields))
     count, fixed = options.pop("layers", None), options.pop("fix", {})

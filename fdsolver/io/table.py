@@ -189,7 +189,7 @@ def _holds_numbers(row: list[Any]) -> bool:
 
 def _sheet_rows(sheet: Any) -> list[list[Any]]:
     sheet.reset_dimensions()  # the stated ones are often wrong
-    rows = []
+    rows: list[list[Any]] = []
     for row in sheet.iter_rows(values_only=True):
         used = [n for n, value in enumerate(row, 1) if value is not None]
         if used and (len(rows) >= MAX_ROWS or used[-1] > MAX_COLUMNS):

@@ -108,7 +108,7 @@ def sounding_figure(name: str, sounding: Sounding, fit: Fit) -> Figure:
     for number, group in enumerate(
         [order] if wenner else [order[sounding.half_mn[order] == mn] for mn in np.unique(sounding.half_mn)]
     ):
-        half_ab = np.geomspace(*sounding.half_ab[group[[0, -1]]], 60)
+        half_ab = np.geomspace(sounding.half_ab[group[0]], sounding.half_ab[group[-1]], 60)
         half_mn = half_ab / 3 if wenner else sounding.half_mn[group[0]]
         dense = Sounding(half_ab, half_mn, 1, np.interp(half_ab, sounding.half_ab[group], sounding.depth[group]))
         style = {

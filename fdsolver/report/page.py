@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib import resources
 
@@ -23,8 +23,8 @@ def assumptions(result: Result) -> Iterator[str]:
     if result.kind == "skin":
         yield "The conductor is long and straight, and its return current is far away or coaxial."
     else:
-        yield "The soil is linear and as listed: no ionisation, drying or seasonal change. No other metal is buried nearby."
-        yield "The error estimate covers the numerical solution only. The soil's resistivity is usually far less certain."
+        yield "The soil is as listed: no ionisation, drying or seasonal change, and no other metal nearby."
+        yield "The error estimate covers the numerical solution only. The soil is usually far less certain."
     if result.kind != "skin" and len(result.frequencies):
         yield (
             "The current arrives down a vertical lead. Z is the electrode's own impedance: the voltage that the lead "
@@ -36,15 +36,14 @@ def assumptions(result: Result) -> Iterator[str]:
             "Touch and step voltages are for the DC distribution of the stated current, which must already include any "
             "split and decrement factors. The limits are those of IEEE 80 for a body resistance of 1000 ohm."
         )
-    if any(
-        each.material.bh_curve for each in [case.rod, *conductors(case).values()] if getattr(each, "material", None)
-    ):  # type: ignore[union-attr]
+    metals = [getattr(each, "material", None) for each in (case.rod, *conductors(case).values())]
+    if any(metal and metal.bh_curve for metal in metals):
         yield "Saturation follows the B-H curve without hysteresis, and impedances are those of the fundamental."
 
 
 def _table(table: Table) -> str:
-    def row(cells: object, tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"  # type: ignore[attr-defined]
+    def row(cells: Iterable[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
     body = "\n".join(row(cells, "td") for cells in table.rows)

@@ -140,8 +140,8 @@ def _alternating(result: Result) -> Iterator[Table]:
     title, shown = _thinned("AC impedance", len(result.frequencies))
     f, z = result.frequencies, result.impedance
     main = [
-        (number(f[n]), number(z[n].real, 6), number(z[n].imag, 4), number(abs(z[n])), number(result["resistance_ratio"][n], 7),
-         scaled(result["inductance"][n], "H")) for n in shown
+        (number(f[n]), number(z[n].real, 6), number(z[n].imag, 4), number(abs(z[n])),
+         number(result["resistance_ratio"][n], 7), scaled(result["inductance"][n], "H")) for n in shown
     ]  # fmt: skip
     yield Table(title, ("f (Hz)", "R (ohm)", "X (ohm)", "|Z| (ohm)", "R_ac/R_dc", "L"), main)
     shown = shown if len(shown) <= 8 else shown[np.linspace(0, len(shown) - 1, 5).astype(int)]

@@ -166,7 +166,7 @@ class Ladder:
         if not self.problem.reference_radius:
             return 0.0
         cells, weights = self.layout.r.stencil(self.problem.reference_radius, mesh.level)
-        return weights @ mesh.surface_voltage(system.operator, psi)[cells]
+        return complex(weights @ mesh.surface_voltage(system.operator, psi)[cells])
 
     def _voltages(self, rung: _Static) -> list[float]:
         """V(b)/I, then the potential at each probe."""

@@ -89,9 +89,9 @@ class _Level:
             band[instants] += diagonal
             band[0, 1:] = band[-1, :-1] = -self.link[1:-1, None]
             step = np.zeros_like(psi)
-            step[:-1].flat = linalg.solve_banded(
+            step[:-1] = linalg.solve_banded(
                 (instants, instants), band.reshape(len(band), -1), -left.ravel(), overwrite_ab=True, check_finite=False
-            )
+            ).reshape(count, instants)
             if abs(step).max() <= 1e-7 * abs(psi).max():
                 return psi + step
             for length in 0.5 ** np.arange(12):

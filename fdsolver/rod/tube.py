@@ -6,6 +6,7 @@ Both are continuous from shell to shell, and ψ = 0 in the bore.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -46,11 +47,11 @@ def profile(shells: Sequence[Shell], frequency: float, r: Array) -> tuple[Array,
     return density / current, enclosed / current
 
 
-def _scaled_i(order: int, x: Array | complex) -> Array:
+def _scaled_i(order: int, x: Any) -> Array:
     return np.where(abs(x) < _HUGE, special.ive(order, x), np.exp(1j * np.imag(x)) / np.sqrt(2 * math.pi * x + 1e-300))
 
 
-def _scaled_k(order: int, x: Array | complex) -> Array:
+def _scaled_k(order: int, x: Any) -> Array:
     return np.where(abs(x) < _HUGE, special.kve(order, x), np.sqrt(math.pi / (2 * x)))
 
 

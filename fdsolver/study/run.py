@@ -34,7 +34,7 @@ def run_study(
             # The line break closes a record that an interruption cut short.
             print("" if file.tell() else plan.fingerprint, file=file, flush=True)
             resumed = f", {finished:,} of them from an earlier run" * bool(finished)
-            points = ((int(number), plan.point(number)) for number in np.flatnonzero(~done))
+            points = ((number, plan.point(number)) for number in range(count) if not done[number])
             for record in solve_points(pool, workers, points):
                 print(json.dumps(record), file=file, flush=True)
                 finished += 1

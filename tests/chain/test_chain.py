@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from support import PERFECT, STEEL, soil, solve
+
+import fdsolver
+import static
+from fdsolver import Grid, Layer, Ring, Rod, Soil, Strip, Wire
+from fdsolver.api import dispatch
+from fdsolver.materials import wavenumber
+
+
+def test_perfect_conductors_at_0_hz_have_the_equipotential_resistance():
+    grid = Grid((0, 0), (20, 10), (2, 2), 0.5, 0.005, {"resistivity": 1e-20})
+    result = solve(soil([100, 20], [2]), [0], grid=[grid], feed=(5, 0, 0.5), solver={"segment_length": 1})
+    assert result.impedance[0] == pytest.approx(result.equipotential_resistance, rel=1e-9)
+
+
+def test_current_is_conserved_at_every_node():
+    conductors = {
+        "grid": [Grid((0, 0), (20, 10), (2, 1), 0.5, 0.005, STEEL)],
+        "wire": [Wire((3, 0, 0), (3, 0, 4), 0.008, STEEL)],
+    }
+    result = solve(frequencies=[1e4], current=7, feed=(3, 0, 0), **conductors)
+    places, node = np.unique(result["segments/corners"][:, :2].reshape(-1, 3).round(6), axis=0, return_inverse=True)
+    for currents in result["segments/current"]:
+        leaving = np.zeros(len(places), complex)
+        np.add.at(leaving, node.ravel(), (currents * [1, -1]).ravel())
+        assert leaving == pytest.approx(7 * (places == [3, 0, 0]).all(axis=1), abs=1e-9)
+
+
+def test_a_horizontal_wire_is_near_the_published_full_wave_values():
+    """Arnautovski-Toseva et al. 2007, read second-hand."""
+    wire = Wire((0, 0, 0.75), (10, 0, 0.75), 0.005, "copper")
+    result = solve(Soil([Layer(100, permittivity=10)]), [1e4, 1e5], wire=[wire], feed=wire.start)
+    assert abs(result.impedance) == pytest.approx([14.3, 14.6], rel=0.01)
+
+
+@pytest.mark.parametrize(("material", "current", "depth"), [("copper", 1, 1), ("saturating-steel", 500, 0)])
+def test_a_vertical_wire_is_the_finite_difference_rod(material, current, depth):
+    frequencies = [50, 1e5] if depth else [50]
+    wire = Wire((0, 0, depth), (0, 0, depth + 20), 0.008, material)
+    chain = solve(soil([30]), frequencies, current=current, wire=[wire], feed=wire.start)
+    rod = solve(soil([30]), frequencies, current=current, rod=Rod(20, 0.008, depth=depth, material=material))
+    assert chain.impedance == pytest.approx(rod.impedance, rel=2e-3)
+    assert chain["excess_impedance"] == pytest.approx(rod["excess_impedance"], rel=0.01)
+    if not depth:
+        assert chain.impedance - chain["scalar_impedance"] == pytest.approx(30 * wavenumber(30, 1, 50) / (2 * np.pi))
+
+
+def test_many_radials_tend_to_the_finite_difference_disc():
+    """This needs the Sommerfeld terms and the feed's induced voltage both; without the latter X has the wrong sign."""
+    disc = solve(frequencies=[1e5], rod=Rod(0.002, 10, material=PERFECT))["excess_impedance"][0]
+    stars = []
+    for count in (8, 16, 32):
+        tips = [(10 * np.cos(a), 10 * np.sin(a), 0) for a in np.arange(count) * 2 * np.pi / count]
+        wires, source = [Wire((0, 0, 0), tip, 0.02, PERFECT) for tip in tips], {"frequencies": [1e5], "feed": (0, 0, 0)}
+        case = fdsolver.Case(soil=soil([100]), wire=wires, source=source, solver={"segment_length": 1})
+        stars.append(dispatch(case, lambda message: None, detailed=False)["excess_impedance"][0])
+    assert abs(stars[2] - disc) < 0.6 * abs(stars[1] - disc) < 0.36 * abs(stars[0] - disc)
+
+
+def test_layers_warn_and_stay_within_what_is_stated():
+    ground, wire = soil([30, 1000], [5]), Wire((0, 0, 0), (0, 0, 20), 0.008, "copper")
+    chain, rod = (
+        solve(ground, [1e3], wire=[wire], feed=(0, 0, 0)),
+        solve(ground, [1e3], rod=Rod(20, 0.008, material="copper")),
+    )
+    assert abs(chain.impedance) == pytest.approx(abs(rod.impedance), rel=0.01)
+    assert chain.impedance.imag == pytest.approx(rod.impedance.imag, rel=0.2)
+    assert any("off by a fifth" in warning for warning in chain.warnings)
+
+
+def test_regions_enter_the_chain():
+    pit = static.Cylinder(start=(0, 0, 0), end=(0, 0, 4), radius=1, resistivity=20)
+    chain = solve(soil([500], region=[pit]), wire=[Wire((0, 0, 0), (0, 0, 3), 0.008, STEEL)], feed=(0, 0, 0))
+    assert chain.impedance == pytest.approx(
+        solve(soil([500], region=[pit]), rod=Rod(3, 0.008, material=STEEL)).impedance, rel=3e-3
+    )
+
+
+def test_a_strip_has_the_resistance_of_its_area():
+    strip = Strip((0, 0, 1), (10, 0, 1), 0.04, 0.004, STEEL)
+    result = solve(soil([1000]), [0], strip=[strip], feed=(0, 0, 1))
+    assert result["metal_loss"][0] == pytest.approx(1.5e-7 / (0.04 * 0.004) * (10 / 3 + 1), rel=0.02)  # with the lead
+
+
+def test_a_sweep_of_a_ring_agrees_with_a_single_solve():
+    ring = {"ring": [Ring((0, 0), 10, 0.5, 0.05, "copper")], "feed": (5, 0, 0.5), "solver": {"segment_length": 1}}
+    sweep = solve(frequencies="10..1e5:41", **ring)
+    assert sweep.impedance[37] == pytest.approx(
+        solve(frequencies=[sweep.frequencies[37]], **ring).impedance[0], rel=2e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("feed", "words"), [((0, 0, 0), "on no conductor"), ((0, 0, 1), r"wire\[2\] is not connected")]
+)
+def test_a_feed_must_reach_every_conductor(feed, words):
+    wires = [Wire((0, y, 1), (10, y, 1), 0.005, "copper") for y in (0, 1)]
+    with pytest.raises(fdsolver.InputError, match=words):
+        solve(wire=wires, feed=feed)
