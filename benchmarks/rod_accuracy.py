@@ -50,6 +50,32 @@ def reference(case):
     return [static.real, excess.real, excess.imag]
 
 
+def sweep_error(seed, tolerance):
+    """A sweep from 1 Hz to 1 MHz against single solves at a fifth of the tolerance."""
+    case = random_case(seed)
+    sweep = fdsolver.solve(
+        fdsolver.Case(**case | {"source": {"frequencies": "1..1e6:200"}}, solver={"tolerance": tolerance})
+    )
+    errors = []
+    for n in range(2, 200, 7):
+        single = fdsolver.Case(
+            **case | {"source": {"frequencies": [sweep.frequencies[n]]}}, solver={"tolerance": tolerance / 5}
+        )
+        errors.append(abs(sweep["excess_impedance"][n] / fdsolver.solve(single)["excess_impedance"][0] - 1))
+    return max(errors)
+
+
+def image_error(seed):
+    """The image method against finite differences, for a thin, perfect rod through 1 to 5 layers."""
+    rng = np.random.default_rng(seed)
+    length, count = np.exp(rng.uniform(np.log(2), np.log(40))), rng.integers(1, 6)
+    thicknesses = [*length * rng.uniform(0.1, 0.8, count - 1), None]
+    soil = fdsolver.Soil(list(map(fdsolver.Layer, 5 * 1000 ** rng.random(count), thicknesses)))
+    rod = fdsolver.Rod(length, length / rng.uniform(500, 5000), material={"resistivity": 1e-12})
+    result = fdsolver.solve(fdsolver.Case(soil=soil, rod=rod))
+    return abs(result.equipotential_resistance / result.dc_resistance - 1)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=150)
@@ -77,6 +103,9 @@ def main():
     errors, estimates = np.array(errors), np.array(estimates)
     print(f"{len(errors)} cases converged; worst error {errors.max():.1e}, median {np.median(errors):.1e}")
     print(f"error above the estimate in {(errors > estimates).sum()}, by at most {(errors / estimates).max():.2f}x")
+    print(f"100 thin rods: images within {max(map(image_error, range(100))):.2%} of finite differences")
+    sweeps = [sweep_error(seed, args.tolerance) for seed in range(20)]
+    print(f"20 sweeps: worst error {max(sweeps):.1e}, median {np.median(sweeps):.1e}")
     return int(errors.max() > 2 * args.tolerance)
 
 

@@ -20,10 +20,11 @@ from static.elements import Elements
 from static.errors import InputError
 from static.matrix import mutual
 from static.network import components
-from static.quantities import Array
+from static.quantities import Array, norm
 from static.regions import HalfSpace
 
 _CELL_REACH = 8.3  # between cells; with less, current goes missing along thin layers
+_HAIR = 1e-8  # m; an element this near a face lies in it
 _OPEN = 1e8  # the resistance of a segment in an insulator, as a multiple of its resistance in the layers
 
 
@@ -41,28 +42,58 @@ class Boundary:
 
 def introduce(ground: Ground, electrode: Elements, layered: Array, reach: float) -> tuple[Array, Boundary]:
     """The electrode's full matrix, from its matrix in the layers alone."""
-    images = ground.images
-    owner = ground.owner(electrode.centre)
-    scale = ground.resistivity(electrode.centre, owner) / images.resistivities[images.layer(electrode.centre[:, 2])]
-    insulated = np.isinf(scale)
-    scale[insulated] = 0
+    images, around = ground.images, _surroundings(electrode, _HAIR)
+    owner = ground.owner(around.reshape(-1, 3))
+    conductivity = (1 / ground.resistivity(around.reshape(-1, 3), owner)).reshape(around.shape[:2])
+    owner, layer = owner.reshape(around.shape[:2]), images.layer(around[..., 2])
+    _check_clear_of_faces(ground, electrode, owner)
+    # An element that lies in a face leaks into the ground on each side by that side's conductivity.
+    background, insulated = 1 / images.resistivities[layer], ~conductivity.any(axis=1)
+    scale = np.where(insulated, 0, background.sum(axis=1) / np.where(insulated, 1, conductivity.sum(axis=1)))
     if insulated.all():
         raise InputError(
-            f"the electrode lies wholly inside soil.region[{owner[0] + 1}], an insulator, so no current can leave it; "
-            "move it, or check which way the region lies"
+            f"the electrode lies wholly inside soil.region[{owner[0, 0] + 1}], an insulator, so no current can "
+            "leave it; move it, or check which way the region lies"
         )
     cells = ground.cells()
-    _check_way_out(ground, cells, owner[~insulated])
+    _check_way_out(ground, cells, owner[conductivity > 0])
     matrix, response = layered * scale, np.empty((0, len(electrode)))
     if len(cells.elements):
-        response = _secondary_currents(ground, cells, electrode, owner, reach) * scale
+        response = _secondary_currents(ground, cells, electrode, owner, layer, reach) * scale
         matrix += mutual(images, electrode, cells.elements, reach) @ response
     matrix[insulated] = 0
     matrix[insulated, insulated] = _OPEN * layered[insulated, insulated]
     return matrix, Boundary(cells.elements, scale, response, ground.insulates)
 
 
-def _secondary_currents(ground: Ground, cells: Cells, electrode: Elements, owner: Array, reach: float) -> Array:
+def _surroundings(electrode: Elements, distance: Array | float) -> Array:
+    """Points [element, 16, xyz] round each element's centre, half of them on either side of a plate."""
+    along = electrode.corners[:, 1] - electrode.corners[:, 0]
+    level = np.cross(along, [0, 0, 1]) + np.outer(~along[:, :2].any(axis=1), [1, 0, 0])
+    angles = (np.arange(16) + 0.37) * math.pi / 8
+    across = np.stack([level, np.cross(along, level)], axis=1)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)]) @ (across / norm(across)[..., None])
+    points = electrode.centre[:, None] + np.reshape(distance, (-1, 1, 1)) * ring
+    points[..., 2] = abs(points[..., 2])
+    return points
+
+
+def _check_clear_of_faces(ground: Ground, electrode: Elements, owner: Array) -> None:
+    surface = ground.owner(_surroundings(electrode, np.maximum(electrode.radius, _HAIR)).reshape(-1, 3)).reshape(
+        owner.shape
+    )
+    cut = (surface != owner).sum(axis=1) > 1
+    if electrode.size[cut].sum() > max(0.03 * electrode.size.sum(), 30 * electrode.radius.max()):
+        place = ", ".join(f"{each:.6g}" for each in electrode.centre[cut][0])
+        raise InputError(
+            f"a face of soil.region[{max(surface[cut].max(), owner[cut].max()) + 1}] runs lengthwise through the "
+            f"conductor near ({place}); put its axis exactly in the face, or well clear of it"
+        )
+
+
+def _secondary_currents(
+    ground: Ground, cells: Cells, electrode: Elements, owner: Array, layer: Array, reach: float
+) -> Array:
     images, elements = ground.images, cells.elements
     conductance = elements.measure / images.resistivities[images.layer(elements.centre[:, 2])]
     own = mutual(images, elements, elements, _CELL_REACH, cells.normals)
@@ -83,7 +114,8 @@ def _secondary_currents(ground: Ground, cells: Cells, electrode: Elements, owner
         outward = 1.0 * behind - ahead
         spread = (outward * elements.measure * background.min(axis=0)).T
         spread = spread @ np.linalg.pinv(outward @ spread)
-        holding = owner * layers + images.layer(electrode.centre[:, 2]) == bodies
+        weight = 1 / images.resistivities[layer]
+        holding = ((owner * layers + layer == bodies[..., None]) * weight).sum(axis=2) / weight.sum(axis=1)
         for through, enclosed in ((own, shares[0] * behind + shares[1] * ahead), (driven, holding)):
             defect = enclosed - outward @ through
             for start in range(0, len(through), 512):

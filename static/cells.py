@@ -9,7 +9,7 @@ import numpy as np
 from static.elements import Elements, area_vectors, bilinear
 from static.images import Images
 from static.matrix import group_order
-from static.quantities import Array, norm
+from static.quantities import Array, dot, norm
 from static.regions import HalfSpace, Region, resistivity_at
 from static.solids import Focus, Solid, solid
 
@@ -112,7 +112,14 @@ class Ground:
             middle = quads.mean(axis=1)
             distance, corner = self._focus.distance(middle), norm(quads - middle[:, None]).max(axis=1)
             limit = np.minimum(SIZE_PER_DISTANCE * np.maximum(distance - corner / 2, distance / 3), largest)
-            ratio = np.maximum(sides[:, :2], sides[:, 2:]) / limit[:, None]
+            sides = np.maximum(sides[:, :2], sides[:, 2:])
+            # Alongside a wire the field changes across it and hardly along it, so cells there are long and narrow.
+            heading, apart, to_end = self._focus.heading(middle)
+            axes = np.stack([quads[:, 1] + quads[:, 2], quads[:, 2] + quads[:, 3]], axis=1) / 2 - middle[:, None]
+            along = (abs(dot(axes, heading[:, None])) > 0.99 * norm(axes)) & (to_end > apart)[:, None]
+            narrow = np.minimum(largest, np.maximum(1.3 * apart, distance / 6))
+            long = np.maximum(limit, np.minimum(np.minimum(to_end, 8 * distance), largest))
+            ratio = sides / np.where(along, long[:, None], np.where(along.any(axis=1), narrow, limit)[:, None])
             large = ratio.max(axis=1) > 1
             done.append(
                 _divide(quads[~large], np.ceil(self._focus.fineness * np.minimum(1.5 * ratio[~large], 1) - 1e-6))

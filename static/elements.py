@@ -123,3 +123,18 @@ def clearance(points: Array, elements: Elements) -> Array:
         to_wires = distance_to_segments(some, wires.corners[:, 0], wires.corners[:, 1])[0] - wires.radius
         result[first : first + step] = np.hstack([to_wires, norm(some - np.clip(some, low, high))]).min(axis=1)
     return result
+
+
+def beside_wires(points: Array, elements: Elements) -> tuple[Array, Array, Array]:
+    """For each point: the nearest wire's direction, the distance from it, and the distance to its nearer end."""
+    wires = elements[elements.dimension == WIRE]
+    heading, apart, to_end = np.zeros((len(points), 3)), np.zeros(len(points)), np.zeros(len(points))
+    step = max(1, 50_000 // len(elements))
+    for first in range(0, len(points) if len(wires) else 0, step):
+        some = np.s_[first : first + step]
+        distance, place = distance_to_segments(points[some, None], wires.corners[:, 0], wires.corners[:, 1])
+        nearest = distance.argmin(axis=1)
+        place, length = place[np.arange(len(nearest)), nearest], wires.size[nearest]
+        heading[some] = (wires.corners[nearest, 1] - wires.corners[nearest, 0]) / length[:, None]
+        apart[some], to_end[some] = distance.min(axis=1), np.minimum(place, 1 - place) * length
+    return heading, apart, to_end

@@ -93,8 +93,8 @@ class _Search:
         self._sounding, self._fixed = sounding, fixed
         low, high = sounding.resistivity.min(), sounding.resistivity.max()
         room = min(200, math.sqrt(max(MAX_CONTRAST * low / high, 1)))
-        self._resistivities = max(low / room, 1e-3), min(high * room, 1e8)
-        self._thicknesses = sounding.half_ab.min() / 20, min(2 * sounding.half_ab.max(), 1e5)
+        self._resistivities = max(low / room, 1.001e-3), min(high * room, 0.999e8)
+        self._thicknesses = sounding.half_ab.min() / 20, min(2 * sounding.half_ab.max(), 0.999e5)
         held = [*self._thicknesses, *(value for name, value in fixed.items() if name.startswith("h"))]
         self._response = Response(sounding, min(held), max(held))
 
@@ -206,7 +206,15 @@ class _Search:
             notes.append(f"the misfit is {self.misfit(model):.0%}: these flat layers do not describe the readings well")
         if layers > 1 and self._sounding.depth.max() > DEEPEST_PROBE * values[layers]:
             notes.append("the probes reach through most of the top layer, which makes that layer approximate")
-        outliers = abs(residuals) > np.clip(3 * 1.4826 * np.median(abs(residuals)), 0.05, 0.3)
+        robust = residuals
+        for _ in range(20):  # a linearised fit that heeds the worst readings least, so that they drag no others off
+            weight = 1 / np.sqrt(np.maximum(abs(robust), LEAST_SCATTER))
+            system = np.vstack([jacobian.T * weight[:, None], 0.1 * np.eye(len(jacobian))])
+            robust = (
+                residuals
+                - jacobian.T @ np.linalg.lstsq(system, np.append(residuals * weight, np.zeros(len(jacobian))))[0]
+            )
+        outliers = abs(robust) > np.clip(3 * 1.4826 * np.median(abs(robust)), 0.05, 0.3)
         return Fit(
             soil, self.misfit(model), (residuals + 1) * self._sounding.resistivity,
             dict(zip(labels, spread.tolist(), strict=True)), outliers, tuple(notes),

@@ -12,7 +12,7 @@ from static.cells import Ground
 from static.conductors import Conductor
 from static.coupling import reach_for
 from static.cutting import SEGMENTS, Cut, Plan, cut, plan_length, plan_level
-from static.elements import Elements, clearance, distance_to_segments
+from static.elements import Elements, beside_wires, clearance, distance_to_segments
 from static.errors import InputError
 from static.images import Images
 from static.network import Network, connect, level_cuts
@@ -115,7 +115,12 @@ class Model:
         # Endless planes grow with the level, so that the error estimate sees where they were cut off.
         extent = 50 * 2.0 ** min(level, 4) * max(reaches)
         focus = Focus(
-            centre, size, lambda at: np.maximum(clearance(at, self.outline), nearest), extent, FINENESS[level]
+            centre,
+            size,
+            lambda at: np.maximum(clearance(at, self.outline), nearest),
+            lambda at: beside_wires(at, self.outline),
+            extent,
+            FINENESS[level],
         )
         return Ground(self.images, self.soil.region, focus)
 

@@ -32,6 +32,7 @@ class Network:
     owner: Array  # the index of the conductor that each span came from
     plates: Array
     merged: bool  # some conductors overlapped
+    overlaps: Array  # [pair, 2]: the conductor that was kept on a shared span, and one that was not
 
 
 def connect(conductors: Sequence[Conductor], more_cuts: Callable[[Array], list[tuple[Array, Array]]]) -> Network:
@@ -39,7 +40,15 @@ def connect(conductors: Sequence[Conductor], more_cuts: Callable[[Array], list[t
     linear = [(n, straight_runs(c), equivalent_radius(c)) for n, c in enumerate(conductors) if not isinstance(c, Plate)]
     plates, merged = _disjoint([c for c in conductors if isinstance(c, Plate)])
     if not linear:
-        return Network(np.empty((0, 2, 3)), np.empty(0), np.empty((0, 2), int), np.empty(0, int), plates, merged)
+        return Network(
+            np.empty((0, 2, 3)),
+            np.empty(0),
+            np.empty((0, 2), int),
+            np.empty(0, int),
+            plates,
+            merged,
+            np.empty((0, 2), int),
+        )
     owners, pieces, radii = zip(*linear, strict=True)
     runs, counts = np.concatenate(pieces), [len(piece) for piece in pieces]
     check_size(len(runs), "use fewer conductors")
@@ -67,13 +76,14 @@ def connect(conductors: Sequence[Conductor], more_cuts: Callable[[Array], list[t
     stub = nodes[:, 0] == nodes[:, 1]
     if not stub.all():
         first, nodes = first[~stub], nodes[~stub]
-    kept = np.unique(np.sort(nodes, axis=1), axis=0, return_index=True)[1]
+    _, kept, same = np.unique(np.sort(nodes, axis=1), axis=0, return_index=True, return_inverse=True)
+    overlaps = np.delete(owner[run[np.column_stack([first[kept][same.ravel()], first])]], kept, axis=0)
     merged, kept = merged or len(kept) < len(nodes), kept[np.argsort(first[kept])]
     first, nodes = first[kept], np.unique(nodes[kept], return_inverse=True)[1].reshape(-1, 2)
     check_size(len(first), "use fewer conductors")
     points = runs[run, 0] + place[:, None] * (runs[run, 1] - runs[run, 0])
     ends = np.stack([points[first], points[first + 1]], axis=1)
-    return Network(ends, radius[run[first]], nodes, owner[run[first]], plates, merged)
+    return Network(ends, radius[run[first]], nodes, owner[run[first]], plates, merged, overlaps)
 
 
 def components(count: int, one: Array, other: Array) -> Array:

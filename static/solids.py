@@ -56,10 +56,11 @@ class Solid:
             places = self._hits(start, along, slack=1e-9)
         else:
             gap, rate = self.planes[1] - start @ self.planes[0].T, along @ self.planes[0].T
-            where = gap / np.where(abs(rate) < 1e-14, 1e-14, rate)
+            # A run that lies in a face is cut where it leaves that face.
+            where = np.where(abs(rate) < 1e-9, np.where(gap > -1e-8, 2, -1), gap / np.where(rate == 0, 1, rate))
             enter, leave = (
-                np.where(rate <= -1e-14, where, -1).max(axis=1),
-                np.where(rate > -1e-14, where, 2).min(axis=1),
+                np.where(rate <= -1e-9, where, -1).max(axis=1),
+                np.where(rate > -1e-9, where, 2).min(axis=1),
             )
             places = np.where((enter < leave)[:, None], np.column_stack([enter, leave]), -1)
         run, which = np.nonzero((places > 0) & (places < 1))
@@ -87,6 +88,7 @@ class Focus:
     centre: Array
     size: float
     distance: Distance
+    heading: Callable[[Array], tuple[Array, Array, Array]]  # `beside_wires`, for the electrode
     extent: float  # to which endless planes are kept
     fineness: int
 
@@ -163,10 +165,10 @@ def _cylinder(region: Cylinder, fineness: int, distance: Distance) -> Solid:
     probes = start + ring((np.arange(96) + 0.5) * np.pi / 48)[:, None] + np.linspace(0, 1, 17)[:, None] * axis
     clearances = np.maximum(distance(probes.reshape(-1, 3)).reshape(96, -1).min(axis=1), radius / 100)
     angles, swell = _angles(2 * math.pi, radius, clearances, fineness)
-    rim: Array = (ring(angles) * swell[:, None])[:, None]
-    wall = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
-    disc = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
-    return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, disc + axis)]), start + axis / 2)
+    rim = (ring(angles) * swell[:, None])[:, None]
+    wall: Array = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
+    disc: Array = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
+    return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, np.add(disc, axis))]), start + axis / 2)
 
 
 def _box(region: Box, fineness: int) -> Array:

@@ -12,6 +12,7 @@ from fdsolver.materials import soil_resistivity
 from fdsolver.rod import tube
 from fdsolver.rod.electrode import Rod, shells
 from fdsolver.rod.sweep import reduced_sweep, spread
+from static.conductors import equivalent_radius
 from static.cutting import SEGMENTS
 from static.elements import distance_to_segments
 from static.errors import ConvergenceError, InputError
@@ -41,6 +42,13 @@ def check_feed(model: Model, feed: Array, names: Sequence[str]) -> None:
             f"source.feed is on no conductor: the nearest, {names[network.owner[gap.argmin()]]}, is {gap.min():.3g} m "
             "away; move it there, and remember that z is depth"
         )
+    for one, other in network.overlaps:
+        parts = [model.conductors[n] for n in (one, other)]
+        if len({(equivalent_radius(each), getattr(each, "material", None)) for each in parts}) > 1:  # type: ignore[arg-type]
+            raise InputError(
+                f"{names[one]} and {names[other]} overlap, but differ in size or metal; with a feed, lay them a few "
+                "radii apart and join their ends, or remove one"
+            )
     part = components(network.nodes.max() + 1, *network.nodes.T)[network.nodes[:, 0]]
     if (loose := part != part[gap.argmin()]).any():
         raise InputError(

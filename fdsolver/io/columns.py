@@ -13,6 +13,8 @@ from static.errors import InputError
 from static.quantities import UNITS, Quantity
 
 _TITLE_UNITS = r"(?:k? ?ohms?|k?Ω)(?:[ .·*-]*(?:c?m|ft|met(?:er|re)s?|feet|foot|centimet(?:er|re)s?)\b)?"
+_SCALED = r"(?i)(\b[x*]|×) ?10|\b10\^|/ ?100"
+_AVERAGE = r"(?i)\b(average|avg|mean)\b"
 COLUMNS_HINT = '--columns names each one in order, as in --columns "a ft,resistance ohm,-"'
 
 
@@ -50,9 +52,26 @@ def read_columns(layout: Layout, options: SheetOptions) -> tuple[list[Column], l
             )
         headings = [given[used.index(n)] if n in used else "" for n in range(len(headings))]
     read = {n: read_heading(headings[n]) for n in used}
+    for n, heading in read.items():
+        if heading.role == "multiplier" or (heading.role != "ignore" and re.search(_SCALED, heading.text)):
+            raise InputError(
+                f"the heading {heading.text!r} scales the readings; multiply them out, or skip it: {COLUMNS_HINT}"
+            )
+        beside = [
+            other for other in read.values() if other.role == heading.role and not re.search(_AVERAGE, other.text)
+        ]
+        if beside and re.search(_AVERAGE, heading.text):  # it repeats what the other columns say
+            read[n] = heading._replace(role="ignore")
     roles = {heading.role for heading in read.values()}
     if not roles & {"a", "AB/2", "AB"}:
         raise InputError(f"no column is headed as a spacing (a, or AB/2 with MN/2); {COLUMNS_HINT}")
+    if (
+        "a" in roles
+        and not options.columns
+        and re.search("(?i)schlumberger", layout.title)
+        and not roles & {"AB/2", "AB"}
+    ):
+        raise InputError(f"the title says Schlumberger, but the only spacing reads as Wenner's a; {COLUMNS_HINT}")
     named = bool(roles & {"resistivity", "resistance"}) or {"voltage", "current"} <= roles
     columns, skipped = [], []
     for n, heading in read.items():
@@ -152,10 +171,9 @@ def _title_units(title: str, kinds: list[str]) -> list[str]:
 def probe_depth(title: str, options: SheetOptions) -> tuple[float, str]:
     written, source = options.probe_depth, "--probe-depth"
     if written is None:
+        probes = "(?:probe|electrode|pin|rod|stake)s?"
         said = re.search(
-            r"(?i)(?:(?:probe|electrode|pin|rod|stake)s? depth|depth of (?:the )?\w+)"
-            r"([^;\d]*)(\d[\d.,]*)\s*([a-z\"']*)",
-            title,
+            rf"(?i)(?:{probes} depth|depth of (?:the )?{probes})([^;\d]*)(\d[\d.,/]*)\s*([a-z\"']*)", title
         )
         if not said:
             return 0.0, "the probes are at the surface (assumed; --probe-depth changes it)"

@@ -18,25 +18,30 @@ _SPELT_OUT = {"milli": "m", "kilo": "k", "micro": "u", "centi": "c", "volts?": "
               "gauss": "G", "oersted": "Oe", "ом": "ohm", "мв": "mV", "ма": "mA", "см": "cm", "м": "m", "в": "V",
               "а": "A"}  # fmt: skip
 # The first that matches wins. They are tried on the heading in lower case, without its unit.
+_PROBE = "(probe|electrode|pin|rod|stake|spike)"
 _ROLES = [
-    ("ignore", r"^(-|#|n|no|nr|n°|№|id|k|g|x|y|z|sp|ip|m|index|row|point|test|(test|reading|point|s|sl)\.? ?"
-               r"(no|nr|#|number))\.?$"
-               r"|^unnamed|factor|const|^k\b|date|time|note|remark|comment|err|dev|std|%|lat|lon|east|north(ing)|elev|temp|freq"
-               r"|stack|charg|contact|averag|\bavg|\bmean|calculated fit|model"),
+    ("ignore", r"^(-|#|n|no|nr|n°|№|id|k|g|x|y|z|sp|ip|m|index|row|point|test|stacks?)\.?$|^unnamed|^k\b|%"),
+    ("ignore", r"^(test|reading|point|s|sl)\.? ?(no|nr|#|number)\b|(geom\w*|k)\W* ?(factor|const)|^(factor|constant)$"),
+    (
+        "ignore",
+        r"\b(date|time|notes?|remarks?|comments?|err(or)?|(std?\.? ?)?dev(iation)?|std|model(led)?|fit(ted)?)\b",
+    ),
+    ("ignore", r"\b(lat(itude)?|long?(itude)?|easting|northing|elev(ation)?|temp(erature)?|freq(uency)?|charg\w+)\b"),
+    ("ignore", rf"\bcontact|{_PROBE} (resistance|length)|\b(inner|outer) |\btest (voltage|current)"),
+    ("multiplier", r"multipl|^(range|scale)$"),
     ("label", r"^(sounding|direction|traverse|line|site|location|profile|station|orientation|ves)( (id|name|no\.?))?$"),
-    ("resistivity", r"resistiv|r[ée]sistiv|\brho|ρ|^ro_?a?$|^[rp]_?a\b|^app(arent)?\.? ?_?res|spezif|удельн|^p$"),
+    ("resistivity", r"r[ée]sistiv|\brho|ρ|^ro_?a?$|^[rp]_?a\b|^app(arent)?\.? ?_?res|\bspez|удельн|^p$"),
     ("AB/2", r"\bab ?/ ?2|\bab_?2\b|\bl ?/ ?2|half.*(\bab\b|current)|\bab.half|ав ?/ ?2"),
     ("MN/2", r"\bmn ?/ ?2|\bmn_?2\b|half.*(\bmn\b|potential)|\bmn.half"),
-    ("AB", r"\bab\b"),
-    ("MN", r"\bmn\b"),
-    ("depth", r"(probe|electrode|pin|rod|stake|spike)s?\W* (depth|length)"
-              r"|depth of (the )?(probe|electrode|pin|rod)|^b$|^depth( b)?$"),
+    ("AB", rf"\bab\b|current {_PROBE}s? (spacing|separation|distance)"),
+    ("MN", rf"\bmn\b|(potential|voltage) {_PROBE}s? (spacing|separation|distance)"),
+    ("depth", rf"{_PROBE}s?\W* depth|depth of (the )?{_PROBE}|^b$|^depth( b)?$"),
     ("ignore", r"depth"),
-    ("a", r"spacing|separation|distance|abstand|espacement|^\W*(wenner )?a\W*$|^а$"),
-    ("resistance", r"resistance|résistance|widerstand|\b[δd]?[uv] ?/ ?i\b|^r\d?\b"),
+    ("a", r"spacing|separa[tc]i[oó]n|distanc|abstand|espacement|^\W*(wenner )?a\W*$|^а$"),
+    ("resistance", r"r[ée]sist[ae]nc|widerstand|\b[δd]?[uv] ?/ ?i\b|^r\d?\b"),
     ("voltage", r"^(δ|d|delta ?)?[uv](p|mn)?$|voltage|potential"),
     ("current", r"^i(ab|n)?$|current"),
-]  # fmt: skip
+]
 
 
 class Heading(NamedTuple):
@@ -65,6 +70,10 @@ def split_unit(text: str, kinds: Sequence[str]) -> tuple[str, str, str, float]:
     brackets = list(re.finditer(r"[(\[]([^()\[\]]+)[)\]]", text))
     places = [(found.start(), found.end(), found[1]) for found in reversed(brackets)]
     places += [(found.start(), len(text), text[found.end() :]) for found in re.finditer(r"(?<=.)[ _,/:]+", text)]
+    within = re.finditer(r"\bin (?=(\S+)( \S+)?)", text)  # as in "Spacing in feet between pins"
+    places += [
+        (found.start(), found.end(n), text[found.end() : found.end(n)]) for found in within for n in (2, 1) if found[n]
+    ]
     for start, end, written in [*places, (0, len(text), text)]:
         words = (text[:start] + text[end:]).strip(" _,:")
         # A lone "a", "V" or "I" is a name, not a unit; so is the "a" of "spacing a" and of "rho_a".

@@ -61,7 +61,8 @@ def find_layout(rows: list[list[Cell]]) -> Layout:
         first -= 1
         headings = [f"{above.text} {text}".strip() for above, text in zip(rows[first], headings, strict=True)]
         _spread_merged(rows[first], rows[first + 1 : start], headings)
-    return Layout(_words(rows[:first]), headings, rows[start:], False)
+    remarks = [row for row in rows[numeric[-1] + 1 :] if not _numbers(row)]  # a note below counts as one above
+    return Layout(_words(rows[:first] + remarks), headings, rows[start:], False)
 
 
 def _is_group_row(row: list[Cell]) -> bool:

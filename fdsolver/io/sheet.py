@@ -46,7 +46,13 @@ def read_sheet(path: Location, options: SheetOptions | None = None) -> list[Shee
     with naming(path):
         table = read_table(path, options.decimal, options.encoding, options.sheet)
         layout = find_layout(table.rows)
-        columns, skipped = read_columns(layout, options)
+        try:
+            columns, skipped = read_columns(layout, options)
+        except InputError as error:
+            garbled = "--encoding" in table.reading
+            raise InputError(
+                f"{error}; it is not UTF-8, so --encoding may be all it needs" if garbled else error
+            ) from None
         depth, depth_note = probe_depth(layout.title, options)
         sheets = []
         for block in _blocks(columns):
@@ -70,9 +76,11 @@ def _blocks(columns: list[Column]) -> list[tuple[dict[str, Column], list[Column]
             blocks[-1][1].append(column)
             continue
         if role in blocks[-1][0]:
-            same_table = not blocks[-1][1]
-            if same_table:  # the same length in a second unit, or a second label
-                continue
+            if not blocks[-1][1]:
+                first = blocks[-1][0][role]
+                if role == "label" or first.heading.factor != column.heading.factor:  # the same in a second unit
+                    continue
+                raise InputError(f"{first.reading}, and so {column.reading}; {COLUMNS_HINT}")
             blocks.append(({}, []))
         blocks[-1][0][role] = column
     return blocks
@@ -91,7 +99,10 @@ def _soundings(
     if len(by_role["current"]) == 1:
         by_role["current"] *= len(by_role["voltage"])
     measured = [list(pair) for pair in zip(by_role["voltage"], by_role["current"], strict=False)]
-    measured = measured or [[column] for column in by_role["resistance"]]
+    if by_role["resistance"] and not by_role["resistivity"]:  # a listed resistance is used, and V/I checks it
+        by_role["resistivity"] = by_role["resistance"]
+    else:
+        measured = measured or [[column] for column in by_role["resistance"]]
     sources = [[column] for column in by_role["resistivity"]] or measured
     if not sources:
         raise InputError(f"no column holds resistivity, resistance, or voltage with current; {COLUMNS_HINT}")
@@ -139,6 +150,10 @@ def _read_rows(
         if own[0].number is not None and any(cell.blank for cell in own[1:]):
             sheet.warnings.append(f"{place}: the reading is missing and is left out")
             continue
+        if not any(cell.number for cell in row):
+            raise InputError(
+                f"{place} interrupts the table; put soundings side by side, or name them in a column headed Sounding"
+            )
         cells = list(row)
         for role in {"MN/2", "MN", "depth"} & geometry.keys():  # these are often written once for several rows
             index = geometry[role].position
@@ -158,11 +173,11 @@ def _read_rows(
             doubts.append(ratio := min((other / rho for other in others), key=lambda r: abs(r - 1)))
             if abs(ratio - 1) > DISAGREEMENT:
                 sheet.warnings.append(
-                    f"{place}: {rho:.5g} ohm m is listed and used, but its resistance gives {ratio * rho:.5g}"
+                    f"{place}: {rho:.5g} ohm m is listed and used, but the other columns give {ratio * rho:.5g}"
                 )
     if doubts and abs(np.median(doubts) - 1) > 10 * DISAGREEMENT:
         raise InputError(
-            f"the resistances give {np.median(doubts):.3g} times the listed resistivities, so a unit or a heading is "
+            f"the other columns give {np.median(doubts):.3g} times the listed readings, so a unit or a heading is "
             f"wrong; settle it with --length-unit or --unit, or {COLUMNS_HINT}"
         )
     if not any(sheet.values for sheet in sheets.values()):

@@ -108,7 +108,8 @@ class Ladder:
             rows.append(row)
             if len(rows) >= 3:
                 best, errors = extrapolate(rows)
-                impedance = self._rungs[mesh.level].resistance + best[0]
+                resistances = [np.array(rung.resistance) for rung in self._rungs[: mesh.level + 1]]
+                impedance = extrapolate(resistances)[0] + best[0]
                 error = errors[0] / min(abs(best[0]), abs(impedance))
                 if self.problem.reference_radius:
                     error = max(error, errors[2] / abs(best[2]))

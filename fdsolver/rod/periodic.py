@@ -24,7 +24,7 @@ from static.quantities import Array
 
 INSTANTS = (8, 16, 32, 64, 128, 256)  # on each level
 OVERSAMPLING = 8  # B is nearly a square wave in deep saturation, and would alias
-MAX_NEWTON_STEPS = 200
+MAX_NEWTON_STEPS = 400
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,19 @@ class _Level:
         self.upsample = (2 / instants * self.waves.conj().T @ dense).real
         self.derivative = (2j * self.omega / dense.shape[1] * dense.conj().T @ (orders * self.waves)).real
 
-    def magnetise(self, psi: Array) -> tuple[Array, Array]:
-        """Each node's flux term 2π∫B dr and its derivative by ψ, at the dense instants, from the second node on."""
+    def magnetise(self, psi: Array, caution: float = 0.0) -> tuple[Array, Array]:
+        """Each node's flux term 2π∫B dr and its derivative by ψ, at the dense instants, from the second node on.
+
+        The derivative is held to at least `caution` times the secant.
+        """
         psi = psi @ self.upsample
         circle = 2 * math.pi * self.r[1:, None]
         strength = abs(psi) / circle
         piece = np.searchsorted(self.field, strength, side="right") - 1
         slope = self.slopes[piece]
         flux = np.sign(psi) * (self.flux[piece] + slope * (strength - self.field[piece]))
+        if caution:
+            slope = np.maximum(slope, caution * abs(flux) / (strength + 1e-300))
         steel, linear = self.steel[:, None], self.linear[:, None]
         return steel * circle * flux + linear * psi, steel * slope + linear
 
@@ -76,11 +81,12 @@ class _Level:
         rows, columns = np.indices((instants, instants))
 
         def residual(x: Array) -> tuple[Array, Array, float]:
-            flux, slope = self.magnetise(x)
+            flux, slope = self.magnetise(x, caution)
             flow = self.link[:, None] * np.diff(x, axis=0, prepend=0)
             left = flow[:-1] - flow[1:] + flux[:-1] @ self.derivative
             return left, slope[:-1], float((conduction.solve(left.T.copy()).T * left).sum())
 
+        caution = 0.0
         left, slope, size = residual(psi)
         for _ in range(MAX_NEWTON_STEPS):
             band = np.zeros((2 * instants + 1, count, instants))
@@ -100,6 +106,10 @@ class _Level:
                 if smaller < size:
                     break
             psi, size = trial, smaller
+            # Beyond a sharp knee the tangent is blind to it. Leaning towards the secant gets past that.
+            if length < 0.2 or caution:
+                caution = min(max(4 * caution, 0.003), 1) if length < 0.2 else caution / 2 * (caution > 1e-3)
+                slope = self.magnetise(psi, caution)[1][:-1]
         raise ConvergenceError("the saturating field did not settle; smooth the steepest part of bh_curve")
 
     def harmonics(self, values: Array) -> Array:

@@ -99,3 +99,9 @@ def test_a_feed_must_reach_every_conductor(feed, words):
     wires = [Wire((0, y, 1), (10, y, 1), 0.005, "copper") for y in (0, 1)]
     with pytest.raises(fdsolver.InputError, match=words):
         solve(wire=wires, feed=feed)
+
+
+def test_overlapping_conductors_of_different_metals_are_refused():
+    wires = [Wire((0, 0, 1), (10, 0, 1), 0.005, material) for material in ("steel", "copper")]
+    with pytest.raises(fdsolver.InputError, match="overlap, but differ"):
+        solve(wire=wires, feed=(0, 0, 1))

@@ -23,7 +23,8 @@ def test_ngspice_gives_the_impedance_at_and_between_the_fitted_frequencies(cli, 
     assert cli("export", "z.h5", "-o", "z.cir")[0] == 0
     elements = [line.split() for line in (tmp_path / "z.cir").read_text().splitlines() if line[0] not in "*."]
     assert all(label[0] in "RLC" and float(value) > 0 for label, _, _, value in elements)
-    deck = "test\n.include z.cir\nX1 a 0 electrode\nI1 0 a DC 0 AC 1\n.control\nac dec 20 1 1e6\nwrdata z.txt v(a)\nquit\n.endc\n.end\n"
+    deck = "test\n.include z.cir\nX1 a 0 electrode\nI1 0 a DC 0 AC 1\n"
+    deck += ".control\nac dec 20 1 1e6\nwrdata z.txt v(a)\nquit\n.endc\n.end\n"
     (tmp_path / "deck.cir").write_text(deck)
     subprocess.run(["ngspice", "-b", "deck.cir"], check=True, capture_output=True)
     frequency, real, imaginary = np.loadtxt("z.txt").T

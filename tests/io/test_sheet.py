@@ -34,6 +34,19 @@ SAME = {
     "units row": table("a,rho\nm,ohm-m", A, RHO) + "\nAverage,690\n",
     "spaces": table("# a (m)   rho (ohm m)", A, RHO, delimiter="   ").replace("# ", ""),
     "title units": "Job 17, 2026\nSpacings in feet and readings in ohms\n" + table("Spacing,Reading", A / 0.3048, R),
+    "bystanders": "Depth of groundwater: 4 m\n"
+    + table(
+        "Inner probe distance (m),Spacing a (m),Test voltage (V),Test current (mA),"
+        "Probe resistance (ohm),East-West (ohm)",
+        A / 2,
+        A,
+        [50] * 4,
+        [10] * 4,
+        [900] * 4,
+        R,
+    ),
+    "units in words": table("Spacing in feet between pins,Average resistivity in ohm-cm at 20C", A / 0.3048, RHO * 100),
+    "note below": table("Spacing,R (ohm)", A / 0.3048, R) + "Note: spacings in feet\n",
     "thousands": 'a (m),rho (ohm m)\n1.524,"1,250.5"\n3.048,910\n6.096,420.25\n12.192,180\n',
     "sideways": "Spacing (ft),5,10,20,40\n" + "Resistance (ohm)," + ",".join(map(str, R)),
 }
@@ -110,6 +123,7 @@ def test_probe_depth_enters_the_geometric_factor(read):
 @pytest.mark.parametrize(
     ("content", "flag", "options"),
     [
+        (table("a (m),R (ohm),Multiplier", A, R, [1] * 4), "--columns", {"columns": "a,R,-"}),
         (table("", A, RHO), "--columns", {"columns": "a,rho"}),
         (table("a (m),Reading", A, R), "--unit", {"unit": "ohm"}),
         (table("a (m),Resistivity (ohm)", A, RHO), "--unit", {"unit": "ohm-m"}),

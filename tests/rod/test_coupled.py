@@ -57,7 +57,7 @@ def test_moving_the_far_boundary_tenfold_changes_little(problem):
 
 def test_current_and_complex_power_balance():
     """The power fed along the surface out to b is what the fields dissipate and store within b."""
-    result = solve(soil([5]), [1000], current=10, rod=CASING, tolerance=1e-4, solver={"reference_radius": 2000})
+    result = solve(soil([5]), [1000], current=10, rod=CASING, tolerance=2e-5, solver={"reference_radius": 2000})
     r, z, (jr, jz, h) = result["fields/r"], result["fields/z"], (result[f"fields/{n}"][1] for n in ("Jr", "Jz", "H"))
     edges = [np.zeros(len(centres) + 1) for centres in (r, z)]
     for nodes, centres in zip(edges, (r, z), strict=True):
@@ -70,6 +70,9 @@ def test_current_and_complex_power_balance():
     assert result["rod/leakage"][1] @ heights[z < 300] == pytest.approx(10, rel=1e-6)
     heat = np.where(metal, 1.5e-7, 5) * (abs(jr) ** 2 + abs(jz) ** 2)
     stored = 2j * np.pi * 1000 * MU0 * np.where(metal, 300, 1) * abs(h) ** 2
+    inner, outer = edges[0][:-1], np.minimum(edges[0][1:], 2000)
+    soil_side = inner >= 0.084 - 1e-9  # there the fields go as 1/r
+    areas[soil_side] = (2 * np.pi * r**2)[soil_side] * np.log(np.maximum(outer[soil_side] / inner[soil_side], 1))
     assert areas @ (heat + stored) @ heights == pytest.approx(100 * result["reference_impedance"][0], rel=3e-3)
     assert areas @ (heat * metal) @ heights == pytest.approx(result["metal_loss"][0], rel=3e-3)
 

@@ -29,11 +29,11 @@ def test_at_small_current_saturation_is_linear(shape):
 
 def test_a_square_curve_gives_the_limiting_theory():
     """Agarwal's saturated half-space: Z = 16/3π · ρ/d · (1 + j/2), with d = sqrt(2ρH/ωB) for the peak H."""
-    rod = Rod(3, 2.0, material={"resistivity": 2e-7, "bh_curve": [[5, 1.5], [1e5, 1.5 + 1e5 * MU0]]})
-    peak = np.sqrt(2) * 2e4 / (2 * np.pi * 2)
+    rod = Rod(3, 2.0, material={"resistivity": 2e-7, "bh_curve": [[50, 1.5], [1e5, 1.5 + 1e5 * MU0]]})
+    peak = np.sqrt(2) * 5e4 / (2 * np.pi * 2)
     depth = np.sqrt(2 * 2e-7 * peak / (2 * np.pi * 50 * 1.5))
     case = fdsolver.Case(soil=soil([100]), rod=rod, solver={"tolerance": 5e-3})
-    per_square = fdsolver.skin(case, currents=[2e4]).impedance[0, 0] * 2 * np.pi * 2
+    per_square = fdsolver.skin(case, currents=[5e4]).impedance[0, 0] * 2 * np.pi * 2
     assert per_square == pytest.approx(16 / (3 * np.pi) * 2e-7 / depth * (1 + 0.5j), rel=0.02)
 
 

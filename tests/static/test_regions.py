@@ -113,3 +113,16 @@ def test_an_electrode_with_no_way_out_is_refused(regions, words):
 def test_a_broken_surface_is_refused(triangles, words):
     with pytest.raises(ValueError, match=words):
         Surface(vertices=CORNERS, triangles=triangles, resistivity=20)
+
+
+@pytest.mark.parametrize(("host", "other", "side"), [(100, 20, 1), (20, 100, -1)])
+def test_a_rod_lying_in_a_contact_sees_the_mean_conductivity(host, other, side):
+    contact = HalfSpace(point=(0, 0, 0), normal=(side, 0, 0), resistivity=other)
+    assert resistance([host], [], [contact], [ROD]) == pytest.approx(
+        resistance([2 / (1 / 100 + 1 / 20)], [], [], [ROD]), rel=3e-3
+    )
+
+
+def test_a_face_that_cuts_a_conductor_lengthwise_is_refused():
+    with pytest.raises(static.InputError, match="lengthwise"):
+        resistance([100], [], [HalfSpace(point=(0.001, 0, 0), normal=(1, 0, 0), resistivity=20)], [ROD])

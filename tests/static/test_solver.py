@@ -8,7 +8,9 @@ from support import PAPER_WIRE, between, layered_soils, soil
 import static
 from static import Grid, Plate, Ring, Strip, Wire
 from static.conductors import equivalent_radius
+from static.coupling import Coupling
 from static.images import Images
+from static.model import Model
 
 UNIFORM, TWO = soil([100]), soil([20, 100], [2])
 GRID = Grid((0, 0), (10, 10), (4, 4), 0.5, 0.01)
@@ -62,7 +64,7 @@ def test_results_neither_jump_nor_drift_with_segment_length():
     wires = [Wire((0, 0, 0.5), (2, 0, 0.5), 0.01), Wire((1, 0, 0), (1, 0, 2.5), 0.01)]
     solutions = [static.solve(TWO, wires, segment_length=each) for each in np.geomspace(0.6, 0.004, 30)]
     values, converged = np.array([each.resistance for each in solutions]), static.solve(TWO, wires, tolerance=2e-4)
-    assert abs(np.diff(values) / values[1:]).max() < 2e-3
+    assert (np.diff(values) / values[1:]).max() < 1e-4  # it only ever falls towards its limit
     assert values[-8:] == pytest.approx(converged.resistance, rel=5e-4)
     assert solutions[-1].leakage.min() > 0
     assert all(abs(each.resistance / converged.resistance - 1) <= each.error_estimate for each in solutions[:20])
@@ -143,3 +145,12 @@ def test_too_many_segments_are_refused_with_the_memory_they_need():
 def test_a_tolerance_out_of_reach_says_what_was_reached():
     with pytest.raises(static.ConvergenceError, match=r"reached 12\.7"):
         static.solve(UNIFORM, [PAPER_WIRE], tolerance=1e-9)
+
+
+def test_pairs_that_are_done_once_give_what_each_would_by_itself(monkeypatch):
+    """A symmetric box has many mirror images of each pair, which are not translates of it."""
+    pit = static.Box(center=(0, 0, 0), size=(2, 2, 8), resistivity=20)
+    model = Model(soil([500], region=[pit]), [Wire((0, 0, 0), (0, 0, 3), 0.004)], 5e-3)
+    shared = model.system(1).matrix
+    monkeypatch.setattr(Coupling, "_fingerprint", lambda self, rows, columns: np.arange(len(rows)))
+    assert model.system(1).matrix == pytest.approx(shared, rel=1e-7)
