@@ -166,15 +166,15 @@ def _cylinder(region: Cylinder, fineness: int, distance: Distance) -> Solid:
     clearances = np.maximum(distance(probes.reshape(-1, 3)).reshape(96, -1).min(axis=1), radius / 100)
     angles, swell = _angles(2 * math.pi, radius, clearances, fineness)
     rim = (ring(angles) * swell[:, None])[:, None]
-    wall: Array = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
-    disc: Array = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
-    return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, np.add(disc, axis))]), start + axis / 2)
+    wall = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
+    disc = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
+    return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, disc + axis)]), start + axis / 2)
 
 
 def _box(region: Box, fineness: int) -> Array:
     lines = [side * (_towards_ends(side, min(region.size), fineness) - 0.5) for side in region.size]
     points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
-    return np.concatenate([quadrilaterals(points.take(end, axis)) for axis in range(3) for end in (0, -1)])
+    return np.concatenate([quadrilaterals(np.moveaxis(points, axis, 0)[end]) for axis in range(3) for end in (0, -1)])
 
 
 def _ellipsoid(region: Ellipsoid, fineness: int, distance: Distance, turn: Array) -> Array:
