@@ -90,10 +90,8 @@ def _chain(
     model, length = refinement.model, case.solver.segment_length
     offset = ideal.resistance - (refinement.unextrapolated or ideal.resistance)
 
-    def build(level: int) -> Circuit:
-        """Levels -2 and -1 are the fixed cut at twice and once its length."""
-        system = model.system(max(level, 0), length and length * -level, refinement.level)
-        return Circuit(system, np.array(case.source.feed), offset)
+    def build(level: int, segment_length: float | None) -> Circuit:
+        return Circuit(model.system(level, segment_length, refinement.level), np.array(case.source.feed), offset)
 
     resistivity = model.soil.layers[0].resistivity
     if len(model.images.resistivities) > 1 or model.soil.region:  # the uniform soil with the same DC resistance

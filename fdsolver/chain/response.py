@@ -70,10 +70,10 @@ class Response:
 
 @dataclass
 class Chain:
-    """`resistivity` is the uniform soil in which induction is taken to act. `build` makes the circuit of a level."""
+    """`resistivity` is the uniform soil in which induction is taken to act. `build` makes the circuit of a cut."""
 
     model: Model
-    build: Callable[[int], Circuit]
+    build: Callable[[int, float | None], Circuit]
     resistivity: float
     dispersive: bool
     current: float
@@ -122,30 +122,37 @@ class Chain:
         )
 
     def _converge(self, watched: Array, segment_length: float | None) -> tuple[Circuit, dict[float, State], float]:
-        before, error, found = None, math.inf, None
-        for level in [-2, -1] if segment_length else range(len(SEGMENTS)):
-            size = self.model.plan(max(level, 0), segment_length and segment_length * -level).size
-            if size > MAX_SEGMENTS:
-                if segment_length or level < 2:
-                    raise InputError(
-                        f"with a feed the electrode needs {size:,.0f} segments and {1.6e-7 * size**2:,.1f} GB of "
-                        f"memory, but the limit is {MAX_SEGMENTS:,}; lengthen solver.segment_length, or remove the feed"
-                    )
-                break
-            circuit = self.build(level)
-            found = circuit, {frequency: self.state(circuit, frequency) for frequency in watched}
-            now = np.array([state.impedance for state in found[1].values()])
+        before, error = None, math.inf
+        for level, length in self._cuts(segment_length):
+            circuit = self.build(level, length)
+            states = {frequency: self.state(circuit, frequency) for frequency in watched}
+            now = np.array([state.impedance for state in states.values()])
             if before is not None:
                 change = now - before
                 of_excess = abs(change[1:] - change[0]) / abs(now[1:] - now[0]) / EXCESS_SLACK
-                error = (1.5 if segment_length else 0.6) * max(*abs(change / now), *of_excess, 0) + self.tolerance / 4
-            if error <= self.tolerance or level == -1:
-                return *found, error
+                error = (1.5 if length else 0.6) * max(*abs(change / now), *of_excess, 0) + self.tolerance / 4
+                if error <= self.tolerance or length:
+                    return circuit, states, error
             before = now
         raise ConvergenceError(
             f"the tolerance was not met: reached Z = {now[-1]:.6g} ohm at {watched[-1]:g} Hz with an estimated "
             f"relative error of {error:.2g}, on the finest cut allowed; raise solver.tolerance above that"
         )
+
+    def _cuts(self, length: float | None) -> list[tuple[int, float | None]]:
+        """Levels and segment lengths to solve in turn. A fixed cut comes after the one that it is judged against."""
+        cuts: list[tuple[int, float | None]] = [(level, None) for level in range(len(SEGMENTS))]
+        if length:
+            halved = self.model.plan(0, 2 * length).size <= 0.7 * self.model.plan(0, length).size
+            longest = self.model.outline.size.max()
+            cuts = [(0, 2 * length if halved else min(length, longest) / 3), (0, length)]
+        sizes = [self.model.plan(*each).size for each in cuts]
+        if (size := max(sizes[:2])) > MAX_SEGMENTS:
+            raise InputError(
+                f"with a feed the electrode needs {size:,.0f} segments and {1.6e-7 * size**2:,.1f} GB of memory, but "
+                f"the limit is {MAX_SEGMENTS:,}; use fewer conductors or a longer segment_length, or remove the feed"
+            )
+        return [each for each, size in zip(cuts, sizes, strict=True) if size <= MAX_SEGMENTS]
 
     def _metal(self, circuit: Circuit, frequency: float) -> Metal:
         if frequency not in self._impedances:

@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    options = build_parser().parse_args(arguments)
+    options = build_parser().parse_args((sys.argv[1:] if arguments is None else arguments) or ["--help"])
     try:
         status = int(options.command(options) or 0)
         sys.stdout.flush()

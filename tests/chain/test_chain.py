@@ -105,3 +105,10 @@ def test_overlapping_conductors_of_different_metals_are_refused():
     wires = [Wire((0, 0, 1), (10, 0, 1), 0.005, material) for material in ("steel", "copper")]
     with pytest.raises(fdsolver.InputError, match="overlap, but differ"):
         solve(wire=wires, feed=(0, 0, 1))
+
+
+def test_a_fixed_cut_too_coarse_for_the_frequency_says_so():
+    wire = {"wire": [Wire((0, 0, 0), (0, 0, 30), 0.008, "copper")], "feed": (0, 0, 0), "frequencies": [1e5]}
+    coarse, converged = solve(soil([30]), solver={"segment_length": 50}, **wire), solve(soil([30]), **wire)
+    assert 0.03 < abs(coarse.impedance[0] / converged.impedance[0] - 1) < 1.5 * coarse.error_estimate
+    assert any("in Z" in warning for warning in coarse.warnings)
