@@ -56,6 +56,12 @@ def solve_wires(case: Case, progress: spectrum.Progress, detailed: bool) -> Resu
     progress("touch and step voltages")
     assessment = static.assess(solution, model.soil, case.safety)
     values |= {f"safety/{name}": value for name, value in vars(assessment).items()}
+    for kind, worst, limits in (
+        ("touch", assessment.touch, assessment.touch_limits),
+        ("step", assessment.step, assessment.step_limits),
+    ):
+        if worst > limits[0]:
+            notes.append(f"the worst {kind} voltage, {worst:.4g} V, exceeds the {limits[0]:.4g} V tolerable at 50 kg")
     if case.solver.leakage == "uniform":
         notes.append("with uniform leakage, potentials and touch voltages near the conductors are only approximate")
     if model.soil.region:

@@ -17,6 +17,9 @@ def test_ieee_80_annex_h_grids(name, resistance, touch):
     allowed = 744.8 * result.dc_resistance * result.error_estimate
     assert touch[0] - allowed <= at_centre <= touch[1] + allowed
     assert at_centre <= result["safety/mesh"] <= result["safety/touch"]
+    assert any("touch voltage" in each for each in result.warnings) == (
+        result["safety/touch"] > result["safety/touch_limits"][0]
+    )
 
 
 def test_the_limits_of_ieee_80s_worked_example():
