@@ -12,7 +12,7 @@ from fdsolver.ranges import expand
 from fdsolver.rod.electrode import Rod
 from static.conductors import Conductor
 from static.errors import FieldError, InputError
-from static.quantities import STRICT, Described, Point, Quantity, Size, within
+from static.quantities import CURRENT, STRICT, Described, Point, Quantity, Size, within
 from static.solver import default_tolerance
 
 MAX_FREQUENCY, MAX_FREQUENCIES, MAX_FIELD_FREQUENCIES, MAX_PROBES = 1e8, 10_000, 20, 10_000
@@ -70,7 +70,7 @@ class Ring(static.Ring):
 class Source(Described):
     """`current` is RMS. `frequencies` default to 50 Hz for a rod and to none for wires, which need a `feed`."""
 
-    current: Annotated[float, within("A", 1e-9, 1e7)] = 1.0
+    current: Annotated[float, within(CURRENT.unit, CURRENT.low, CURRENT.high)] = 1.0
     frequencies: Frequencies | None = None
     feed: Point | None = None
 

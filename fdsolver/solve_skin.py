@@ -14,8 +14,8 @@ from fdsolver.rod.electrode import Rod, shells
 from fdsolver.rod.layout import skin as skin_grading
 from fdsolver.rod.periodic import Fundamental, fundamental
 from fdsolver.schema import described
-from static.errors import InputError
-from static.quantities import Array, Quantity
+from static.errors import InputError, about
+from static.quantities import CURRENT, Array
 
 MAX_CURRENTS = 200
 BESSEL_ERROR = 1e-10  # rounding, at the change from the series to the Bessel functions
@@ -62,12 +62,10 @@ def solve_skin(case: Case, currents: Sequence[float] | None, progress: spectrum.
 
 
 def _checked(currents: Sequence[float]) -> list[float]:
-    try:
+    with about("current"):
         if not 1 <= len(currents) <= MAX_CURRENTS:
             raise InputError(f"has {len(currents)} values, but must have 1 to {MAX_CURRENTS}")
-        return [Quantity("A", 1e-9, 1e7)(current) for current in currents]
-    except InputError as error:
-        raise InputError(f"current {error}") from None
+        return [CURRENT(current) for current in currents]
 
 
 def _density(rod: Rod, found: Fundamental, impedance: complex, r: Array) -> Array:

@@ -100,7 +100,7 @@ def _chain(
         return Circuit(model.system(level, segment_length, refinement.level), np.array(case.source.feed), offset)
 
     resistivity = model.soil.layers[0].resistivity
-    if len(model.images.resistivities) > 1 or model.soil.region:  # the uniform soil with the same DC resistance
+    if not model.uniform:  # the uniform soil with the same DC resistance
         resistivity = ideal.resistance / _resistance(case, (static.Layer(1),))
     chain = Chain(
         model, build, resistivity, case.soil.frequency_dependent, case.source.current, tolerance(case), progress
@@ -134,8 +134,8 @@ def _chain_cautions(case: Case, chain: Chain, response: Response) -> Iterator[st
         yield from cautions.about_metal(section.material, section.radius, carried)
     if case.strip:
         yield "a strip's internal impedance is that of a tube of its perimeter and area, with no crowding at edges"
-    if len(chain.model.images.resistivities) > 1 or soil.region:
-        size = float(np.linalg.norm(np.ptp(chain.model.outline.corners.reshape(-1, 3), axis=0)))
+    if not chain.model.uniform:
+        size = chain.model.size
         grounds = [each.resistivity for each in (*soil.layers, *soil.region) if math.isfinite(each.resistivity)]
         yield "induction acts in the uniform soil of the same DC resistance, which may put X off by a fifth"
         if beyond := [each for each in solved if size > LAYERED_REACH * skin_depth(min(grounds), 1, each)]:

@@ -1,6 +1,7 @@
 """The two ways in which a calculation is refused."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -21,6 +22,15 @@ class FieldError(InputError):
 
 class ConvergenceError(RuntimeError):
     """The tolerance was not reached. The message says what was."""
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Puts what a refusal is about in front of its message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject} {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -53,7 +53,7 @@ class Images:
         distinct = np.append(True, np.diff(rho) != 0)
         self.resistivities, self.depths = rho[distinct], depths[distinct[1:]]
         # Over much better ground, a potential is what is left when the images have nearly cancelled.
-        self.error, self._goal = 0.0, max(FIT_ERROR, min(tolerance, 2e-3) * rho.min() / rho.max() / 10)
+        self._goal = max(FIT_ERROR, min(tolerance, 2e-3) * rho.min() / rho.max() / 10)
         self._limit = Spectrum(np.array([np.inf]), self.resistivities, self.depths)
         self._spreading = spreading_length(soil)
         self._sets: dict[tuple[int, int], ImageSet] = {}
@@ -107,5 +107,4 @@ class Images:
                 f"the images fit this soil only to {error:.1g}; its resistivities differ by a factor of "
                 f"{rho.max() / rho.min():.2g}, so bring them within 1e6 of each other"
             )
-        self.error = max(self.error, error)
         return fit.distances, weights

@@ -78,6 +78,13 @@ class Model:
         low, high = self.network.plates[:, 0], self.network.plates[:, 1]
         plates = Elements.cells(np.stack([low, low, high, high], axis=1))  # enough for their bounds
         self.outline = Elements.wires(self.network.ends, self.network.radius) + plates
+        corners = self.outline.corners.reshape(-1, 3)
+        self.centre, self.size = (corners.min(axis=0) + corners.max(axis=0)) / 2, math.hypot(*np.ptp(corners, axis=0))
+
+    @property
+    def uniform(self) -> bool:
+        """Whether the soil is one resistivity throughout."""
+        return len(self.images.resistivities) == 1 and not self.soil.region
 
     def plan(self, level: int, segment_length: float | None = None, network: Network | None = None) -> Plan:
         network = network or self.network
@@ -105,8 +112,7 @@ class Model:
         return System(network, pieces, *introduce(ground, pieces.elements, matrix.symmetric(own), reach), reach)
 
     def ground(self, level: int) -> Ground:
-        corners = self.outline.corners.reshape(-1, 3)
-        centre, size = (corners.min(axis=0) + corners.max(axis=0)) / 2, float(np.linalg.norm(np.ptp(corners, axis=0)))
+        centre, size = self.centre, self.size
         nearest = max(2 * self.network.radius.max(initial=0), float(np.median(self.outline.size)) / 30)
         reaches = [size, centre[2], spreading_length(self.soil)]
         for region in self.soil.region:

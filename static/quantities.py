@@ -103,6 +103,7 @@ def _count(value: object) -> int:
     return int(number)
 
 
+CURRENT = Quantity("A", 1e-9, 1e7)
 Size = Annotated[float, within("m", 1e-6, 1e5)]
 Depth = Annotated[float, within("m", 0, 1e5)]
 Coordinate = Annotated[float, within("m", -1e7, 1e7)]  # wide enough for map coordinates

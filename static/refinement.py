@@ -27,7 +27,10 @@ Attempt = tuple[Solution, Array]  # with the relative error of its resistance, a
 
 
 class Refinement:
-    """Climbs the levels of a model. `level` is the last one solved. Without `probes`, only the resistance counts."""
+    """Climbs the levels of a model. Without `probes`, only the resistance counts.
+
+    With regions, `level` is the last one solved.
+    """
 
     def __init__(self, model: Model, tolerance: float, uniform: bool, probes: Array | None) -> None:
         if uniform and len({isinstance(each, Plate) for each in model.conductors}) > 1:
@@ -75,7 +78,6 @@ class Refinement:
         for level in range(next((n for n in (4, 3, 2) if self.model.plan(n).size <= _SMALL), 1), len(SEGMENTS)):
             if self.model.plan(level).size > MAX_SEGMENTS:
                 return
-            self.level = level
             yield self._judged(self.model.system(level), False)
 
     def _judged(self, system: System, even: bool) -> Attempt:

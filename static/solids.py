@@ -144,15 +144,15 @@ def _towards_ends(length: float, width: float, fineness: int) -> Array:
     return (1 - np.cos(np.pi * u)) / 2
 
 
-def _angles(span: float, radius: float, clearances: Array, fineness: int) -> tuple[Array, Array]:
+def _angles(span: float, radius: float, clearances: Array, fineness: int) -> tuple[Array, float]:
     """Angles whose chords stay near the arc compared with its distance from the electrode, and the factor on the
-    radius at each that makes the polygon enclose as much as the arc."""
+    radius that makes a polygon of the finest of those chords enclose as much as the arc."""
     density = 1 / np.minimum(math.pi / 3, np.sqrt(0.5 * clearances / radius))
     total = np.append(0, np.cumsum(density)) * span / len(density)
     count = fineness * math.ceil(total[-1] - 1e-6)
     angles = np.interp(np.linspace(0, total[-1], count + 1), total, np.linspace(0, span, len(total)))
     step = span / count if count * 0.999 <= fineness * span * 3 / math.pi else np.diff(angles).min()
-    return angles, np.full(count + 1, math.sqrt(step / math.sin(step)))
+    return angles, math.sqrt(step / math.sin(step))
 
 
 def _cylinder(region: Cylinder, fineness: int, distance: Distance) -> Solid:
@@ -165,7 +165,7 @@ def _cylinder(region: Cylinder, fineness: int, distance: Distance) -> Solid:
     probes = start + ring((np.arange(96) + 0.5) * np.pi / 48)[:, None] + np.linspace(0, 1, 17)[:, None] * axis
     clearances = np.maximum(distance(probes.reshape(-1, 3)).reshape(96, -1).min(axis=1), radius / 100)
     angles, swell = _angles(2 * math.pi, radius, clearances, fineness)
-    rim = (ring(angles) * swell[:, None])[:, None]
+    rim = (ring(angles) * swell)[:, None]
     wall = start + rim + _towards_ends(length, 2 * radius, fineness)[:, None] * axis
     disc = start + rim * np.sin(np.linspace(0, np.pi / 2, 2 * fineness + 1))[:, None]
     return Solid(np.concatenate([quadrilaterals(mesh) for mesh in (wall, disc, disc + axis)]), start + axis / 2)
@@ -187,4 +187,4 @@ def _ellipsoid(region: Ellipsoid, fineness: int, distance: Distance, turn: Array
     clearances = np.maximum(distance(probes.reshape(-1, 3)).reshape(48, 24), radius / 100)
     around, swell = _angles(2 * math.pi, radius, clearances.min(axis=1), fineness)
     down, more = _angles(math.pi, radius, clearances.min(axis=0), fineness)
-    return quadrilaterals(sphere(around, down) * [swell[0], swell[0], 1] * more[0] * region.radii)
+    return quadrilaterals(sphere(around, down) * [swell, swell, 1] * more * region.radii)

@@ -6,9 +6,9 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from static.conductors import Conductor
-from static.errors import InputError
+from static.errors import InputError, about
 from static.model import Model
-from static.quantities import Quantity
+from static.quantities import CURRENT, Quantity
 from static.refinement import Refinement
 from static.soil import Soil
 from static.solution import Solution, carrying, checked_points
@@ -32,14 +32,14 @@ def solve(
     electrode's, meet `tolerance`: 1e-3 by default, and 5e-3 with regions. `segment_length` fixes the cut instead.
     `leakage="uniform"` gives the mean potential under an even leakage.
     """
-    current = _checked("current", Quantity("A", 1e-9, 1e7), current)
-    if segment_length is not None:
-        segment_length = _checked("segment_length", Quantity("m", 1e-6, 1e5), segment_length)
+    with about("current"):
+        current = CURRENT(current)
+    with about("segment_length"):
+        segment_length = None if segment_length is None else Quantity("m", 1e-6, 1e5)(segment_length)
     if leakage not in ("equipotential", "uniform"):
         raise InputError(f"leakage is {leakage!r}, but must be 'equipotential' or 'uniform'")
-    tolerance = (
-        default_tolerance(soil) if tolerance is None else _checked("tolerance", Quantity("", 1e-15, 0.1), tolerance)
-    )
+    with about("tolerance"):
+        tolerance = default_tolerance(soil) if tolerance is None else Quantity("", 1e-15, 0.1)(tolerance)
     refinement = Refinement(
         Model(soil, conductors, tolerance), tolerance, leakage == "uniform", checked_points(probes)[0]
     )
@@ -55,10 +55,3 @@ def solve_resistance(
 
 def default_tolerance(soil: Soil) -> float:
     return TOLERANCE_WITH_REGIONS if soil.region else TOLERANCE
-
-
-def _checked(name: str, quantity: Quantity, value: object) -> float:
-    try:
-        return quantity(value)
-    except InputError as error:
-        raise InputError(f"{name} {error}") from None

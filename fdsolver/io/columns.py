@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdsolver.io.files import naming
-from fdsolver.io.headings import GEOMETRY, UNIT_OF, Heading, cell_value, find_unit, read_heading
+from fdsolver.io.headings import GEOMETRY, PROBE, UNIT_OF, Heading, cell_value, find_unit, read_heading
 from fdsolver.io.layout import Layout
 from fdsolver.io.table import Cell, column_name
 from static.errors import InputError
@@ -171,9 +171,8 @@ def _title_units(title: str, kinds: list[str]) -> list[str]:
 def probe_depth(title: str, options: SheetOptions) -> tuple[float, str]:
     written, source = options.probe_depth, "--probe-depth"
     if written is None:
-        probes = "(?:probe|electrode|pin|rod|stake)s?"
         said = re.search(
-            rf"(?i)(?:{probes} depth|depth of (?:the )?{probes})([^;\d]*)(\d[\d.,/]*)\s*([a-z\"']*)", title
+            rf"(?i)(?:{PROBE}s? depth|depth of (?:the )?{PROBE}s?)([^;\d]*)(\d[\d.,/]*)\s*([a-z\"']*)", title
         )
         if not said:
             return 0.0, "the probes are at the surface (assumed; --probe-depth changes it)"

@@ -3,11 +3,11 @@
 import codecs
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from os import PathLike
 from pathlib import Path
 
-from static.errors import InputError
+from static.errors import InputError, about
 
 Location = str | PathLike[str]
 MAX_TEXT_BYTES = 5_000_000
@@ -15,13 +15,9 @@ _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (cod
           (codecs.BOM_UTF16_BE, "utf-16"), (codecs.BOM_UTF8, "utf-8")]  # fmt: skip
 
 
-@contextmanager
-def naming(path: Location) -> Iterator[None]:
+def naming(path: Location) -> AbstractContextManager[None]:
     """Puts the file's name in front of any refusal."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return about(f"{path}:")
 
 
 def read_bytes(path: Location) -> bytes:

@@ -18,7 +18,7 @@ _SPELT_OUT = {"milli": "m", "kilo": "k", "micro": "u", "centi": "c", "volts?": "
               "gauss": "G", "oersted": "Oe", "ом": "ohm", "мв": "mV", "ма": "mA", "см": "cm", "м": "m", "в": "V",
               "а": "A"}  # fmt: skip
 # The first that matches wins. They are tried on the heading in lower case, without its unit.
-_PROBE = "(probe|electrode|pin|rod|stake|spike)"
+PROBE = "(?:probe|electrode|pin|rod|stake|spike)"
 _ROLES = [
     ("ignore", r"^(-|#|n|no|nr|n°|№|id|k|g|x|y|z|sp|ip|m|index|row|point|test|stacks?)\.?$|^unnamed|^k\b|%"),
     ("ignore", r"^(test|reading|point|s|sl)\.? ?(no|nr|#|number)\b|(geom\w*|k)\W* ?(factor|const)|^(factor|constant)$"),
@@ -27,15 +27,15 @@ _ROLES = [
         r"\b(date|time|notes?|remarks?|comments?|err(or)?|(std?\.? ?)?dev(iation)?|std|model(led)?|fit(ted)?)\b",
     ),
     ("ignore", r"\b(lat(itude)?|long?(itude)?|easting|northing|elev(ation)?|temp(erature)?|freq(uency)?|charg\w+)\b"),
-    ("ignore", rf"\bcontact|{_PROBE} (resistance|length)|\b(inner|outer) |\btest (voltage|current)"),
+    ("ignore", rf"\bcontact|{PROBE} (resistance|length)|\b(inner|outer) |\btest (voltage|current)"),
     ("multiplier", r"multipl|^(range|scale)$"),
     ("label", r"^(sounding|direction|traverse|line|site|location|profile|station|orientation|ves)( (id|name|no\.?))?$"),
     ("resistivity", r"r[ée]sistiv|\brho|ρ|^ro_?a?$|^[rp]_?a\b|^app(arent)?\.? ?_?res|\bspez|удельн|^p$"),
     ("AB/2", r"\bab ?/ ?2|\bab_?2\b|\bl ?/ ?2|half.*(\bab\b|current)|\bab.half|ав ?/ ?2"),
     ("MN/2", r"\bmn ?/ ?2|\bmn_?2\b|half.*(\bmn\b|potential)|\bmn.half"),
-    ("AB", rf"\bab\b|current {_PROBE}s? (spacing|separation|distance)"),
-    ("MN", rf"\bmn\b|(potential|voltage) {_PROBE}s? (spacing|separation|distance)"),
-    ("depth", rf"{_PROBE}s?\W* depth|depth of (the )?{_PROBE}|^b$|^depth( b)?$"),
+    ("AB", rf"\bab\b|current {PROBE}s? (spacing|separation|distance)"),
+    ("MN", rf"\bmn\b|(potential|voltage) {PROBE}s? (spacing|separation|distance)"),
+    ("depth", rf"{PROBE}s?\W* depth|depth of (the )?{PROBE}|^b$|^depth( b)?$"),
     ("ignore", r"depth"),
     ("a", r"spacing|separa[tc]i[oó]n|distanc|abstand|espacement|^\W*(wenner )?a\W*$|^а$"),
     ("resistance", r"r[ée]sist[ae]nc|widerstand|\b[δd]?[uv] ?/ ?i\b|^r\d?\b"),

@@ -14,6 +14,7 @@ from fdsolver.io.files import Location, decode, read_bytes
 from static.errors import InputError
 
 MAX_ROWS, MAX_COLUMNS, MAX_UNPACKED_BYTES = 11_000, 200, 20_000_000
+_TOO_LARGE = f"has more than {MAX_ROWS:,} rows or {MAX_COLUMNS} columns, the limit; keep only the table"
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _NUMERAL = re.compile(
     r"([+-]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+))([eE][+-]?\d{1,3})?\s*((?:[^\W\d]|['\"])\D*)?"
@@ -67,7 +68,7 @@ def read_table(path: Location, decimal: str | None, encoding: str | None, sheet:
             row.pop()
     width = max(map(len, raw), default=0)
     if len(raw) > MAX_ROWS or width > MAX_COLUMNS:
-        raise InputError(f"has more than {MAX_ROWS:,} rows or {MAX_COLUMNS} columns, the limit; keep only the table")
+        raise InputError(_TOO_LARGE)
     texts = [[_tidy(value) for value in row] for row in raw]
     mark = {"comma": ",", "point": ".", None: ""}[decimal] or _decimal_mark(raw, texts, delimiter)
     rows = [
@@ -127,7 +128,7 @@ def _delimited(text: str) -> tuple[list[list[Any]], str]:
     """Takes the delimiter that leaves the fewest digits outside well-formed numbers."""
     lines = text.rstrip().split("\n")
     if len(lines) > MAX_ROWS or max(map(len, lines)) > 100 * MAX_COLUMNS:
-        raise InputError(f"has more than {MAX_ROWS:,} rows or {MAX_COLUMNS} columns, the limit; keep only the table")
+        raise InputError(_TOO_LARGE)
 
     def split(delimiter: str, some: list[str]) -> list[list[Any]]:
         if delimiter == " ":  # a bracketed unit stays with its heading
@@ -193,9 +194,7 @@ def _sheet_rows(sheet: Any) -> list[list[Any]]:
     for row in sheet.iter_rows(values_only=True):
         used = [n for n, value in enumerate(row, 1) if value is not None]
         if used and (len(rows) >= MAX_ROWS or used[-1] > MAX_COLUMNS):
-            raise InputError(
-                f"has more than {MAX_ROWS:,} rows or {MAX_COLUMNS} columns, the limit; keep only the table"
-            )
+            raise InputError(_TOO_LARGE)
         rows.append(["" if value is None else value for value in row[: max(used, default=0)]])
         if len(rows) > 100 * MAX_ROWS:
             break

@@ -15,7 +15,7 @@ from fdsolver.case import Case, frequencies
 from fdsolver.io.casefile import build_case, case_data
 from fdsolver.ranges import MAX_POINTS, expand
 from fdsolver.version import VERSION
-from static.errors import InputError, suggestion
+from static.errors import InputError, about, suggestion
 
 WALL = "rod.wall_thickness"  # not a key of the case file: it sets inner_radius from the radius
 MAX_VALUES = 5_000_000  # points times frequencies
@@ -93,12 +93,10 @@ def make_plan(case: Case, variations: Sequence[str]) -> Plan:
             raise InputError(f"--vary: {field} is set twice; list all its values in one --vary")
         key = re.findall(r"[a-z_]+", field)[-1]
         unit = "" if key in _PLAIN else _UNITS.get(key, "m")
-        try:
+        with about(f"--vary: {field}"):
             values = tuple(dict.fromkeys(expand([part for part in written.split(",") if part.strip()], unit, "lin")))
             if not values or any(map(math.isnan, values)):
                 raise InputError(f"has no values; write {field}=1,2,5 or {field}=1..5:9")
-        except InputError as error:
-            raise InputError(f"--vary: {field} {error}") from None
         axes[field] = Axis(field, unit or "1", values)
     plan = Plan(case_data(case), tuple(axes.values()))
     count = math.prod(plan.shape)
