@@ -140,7 +140,7 @@ def _chain_cautions(case: Case, chain: Chain, response: Response) -> Iterator[st
         yield "induction acts in the uniform soil of the same DC resistance, which may put X off by a fifth"
         if beyond := [each for each in solved if size > LAYERED_REACH * skin_depth(min(grounds), 1, each)]:
             yield f"from {beyond[0]:.3g} Hz up the electrode is not small beside the skin depth, so |Z| is rough too"
-        if soil.layers[0].permittivity or case.soil.frequency_dependent:
+        if any(layer.permittivity for layer in soil.layers) or case.soil.frequency_dependent:
             yield "displacement current too is that of the equivalent uniform soil"
     if solved[0] <= 400 and abs(response.impedance[0]) > (1 + UNEQUAL) * response.direct.impedance.real:
         extra = (abs(response.impedance[0]) - response.direct.impedance.real) * case.source.current

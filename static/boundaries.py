@@ -52,7 +52,7 @@ def introduce(ground: Ground, electrode: Elements, layered: Array, reach: float)
     scale = np.where(insulated, 0, background.sum(axis=1) / np.where(insulated, 1, conductivity.sum(axis=1)))
     if insulated.all():
         raise InputError(
-            f"the electrode lies wholly inside soil.region[{owner[0, 0] + 1}], an insulator, so no current can "
+            f"the electrode lies wholly inside {ground.name(owner[0, 0])}, an insulator, so no current can "
             "leave it; move it, or check which way the region lies"
         )
     cells = ground.cells()
@@ -86,7 +86,7 @@ def _check_clear_of_faces(ground: Ground, electrode: Elements, owner: Array) -> 
     if electrode.size[cut].sum() > max(0.03 * electrode.size.sum(), 30 * electrode.radius.max()):
         place = ", ".join(f"{each:.6g}" for each in electrode.centre[cut][0])
         raise InputError(
-            f"a face of soil.region[{max(surface[cut].max(), owner[cut].max()) + 1}] runs lengthwise through the "
+            f"a face of {ground.name(max(surface[cut].max(), owner[cut].max()))} runs lengthwise through the "
             f"conductor near ({place}); put its axis exactly in the face, or well clear of it"
         )
 
@@ -136,6 +136,6 @@ def _check_way_out(ground: Ground, cells: Cells, owners: Array) -> None:
     endless = [n for n, region in enumerate(ground.regions) if isinstance(region, HalfSpace)]
     if not np.isin(group[owners], group[[HOST, *endless]]).any():
         raise InputError(
-            f"the electrode lies in soil.region[{owners[0] + 1}], which insulators seal off on every side, so no "
+            f"the electrode lies in {ground.name(owners[0])}, which insulators seal off on every side, so no "
             "current can leave it"
         )

@@ -38,9 +38,13 @@ class Cells:
 class Ground:
     """The layers with the regions as solids in them, at one fineness."""
 
-    def __init__(self, images: Images, regions: tuple[Region, ...], focus: Focus) -> None:
-        self.images, self.regions, self._focus = images, regions, focus
+    def __init__(self, images: Images, regions: tuple[Region, ...], focus: Focus, folded: int) -> None:
+        """`folded` regions came before these in the user's list, and have become layers."""
+        self.images, self.regions, self._focus, self._folded = images, regions, focus, folded
         self.solids = [solid(region, focus) for region in regions]
+
+    def name(self, owner: int) -> str:
+        return f"soil.region[{self._folded + owner + 1}]"
 
     def owner(self, points: Array) -> Array:
         return _last(np.array([each.contains(points) for each in self.solids]))

@@ -73,6 +73,7 @@ class Model:
         if not conductors:
             raise InputError("there is no conductor; give at least one")
         self.soil, self.conductors, self._taps = fold_flat_regions(soil), conductors, taps
+        self._folded = len(soil.region) - len(self.soil.region)
         self.images, self.tolerance = Images(self.soil, tolerance), max(tolerance, LEAST_TOLERANCE)
         self.network = self._connect(None)
         low, high = self.network.plates[:, 0], self.network.plates[:, 1]
@@ -128,7 +129,7 @@ class Model:
             extent,
             FINENESS[level],
         )
-        return Ground(self.images, self.soil.region, focus)
+        return Ground(self.images, self.soil.region, focus, self._folded)
 
     def _connect(self, ground: Ground | None) -> Network:
         def cuts(runs: Array) -> list[tuple[Array, Array]]:

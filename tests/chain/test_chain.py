@@ -112,3 +112,8 @@ def test_a_fixed_cut_too_coarse_for_the_frequency_says_so():
     coarse, converged = solve(soil([30]), solver={"segment_length": 50}, **wire), solve(soil([30]), **wire)
     assert 0.03 < abs(coarse.impedance[0] / converged.impedance[0] - 1) < 1.5 * coarse.error_estimate
     assert any("in Z" in warning for warning in coarse.warnings)
+
+
+def test_permittivity_in_a_lower_layer_is_warned_of_too():
+    ground, wire = Soil([Layer(300, 2), Layer(50, permittivity=20)]), Wire((0, 0, 0), (0, 0, 6), 0.008, "copper")
+    assert any("displacement current too" in each for each in solve(ground, wire=[wire], feed=(0, 0, 0)).warnings)

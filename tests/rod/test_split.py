@@ -22,7 +22,8 @@ def test_the_scheme_reaches_its_known_limit(rod):
     limit = 100 * k / (2 * np.pi) * (np.log(1 / (k * rod.radius)) - np.euler_gamma + 1) + z / k.real / 2
     result = solve(frequencies=frequencies, rod=rod, solver=SPLIT)
     assert result.impedance == pytest.approx(limit, rel=1e-3)
-    assert result["rod/current"] == pytest.approx(np.exp(-np.outer(k, result["rod/z"])), abs=0.01)
+    finer = solve(frequencies=frequencies, rod=rod, solver=SPLIT, tolerance=5e-5)  # fields are not extrapolated
+    assert finer["rod/current"] == pytest.approx(np.exp(-np.outer(k, finer["rod/z"])), abs=5e-3)
 
 
 def test_the_summed_radial_density_is_that_of_one_direct_solve():

@@ -97,6 +97,13 @@ def test_the_three_parts_add_up():
     ("regions", "words"),
     [
         ([Box(center=(0, 0, 0), size=(9, 9, 9), resistivity=np.inf)], "wholly inside"),
+        (
+            [
+                HalfSpace(point=(0, 0, 20), normal=(0, 0, 1), resistivity=50),
+                Box(center=(0, 0, 0), size=(9, 9, 9), resistivity=np.inf),
+            ],
+            r"inside soil.region\[2\]",
+        ),
         ([Box(center=(0, 0, 0), size=(n, n, n), resistivity=rho) for n, rho in ((9, np.inf), (7, 10))], "seal off"),
         ([HalfSpace(point=(0, 0, 5), normal=(0, 0, 1), resistivity=np.inf)], "infinite"),
     ],
