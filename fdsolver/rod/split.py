@@ -171,7 +171,10 @@ class Split:
     def _plane_wave(self, z: Array, k: complex) -> Array:
         """The discrete k exp(-kz), whose discrete line current is 1."""
         column = self._column(z, k)
-        return Lines(column.diagonal(), column.vertical).solve(k * k * np.eye(1, len(z)))[0]
+        lines, load = Lines(column.diagonal(), column.vertical), k * k * np.eye(1, len(z))
+        wave = lines.solve(load.copy())
+        # The rounded diagonal leaves its current off by 1e-9, against which the rescaled lines could never settle.
+        return (wave + lines.solve(load - column.apply(wave)))[0]
 
     def _line_currents(self, r: Array) -> Array:
         """The discrete tube profile. Rescaled to the exact one, the iteration would have no fixed point."""
