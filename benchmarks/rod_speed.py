@@ -19,6 +19,7 @@ from timing import CASES, best_times, process, verdict
 import fdsolver
 from fdsolver.analysis.rod.results import problem_of
 from fdsolver.core.threads import one_thread
+from fdsolver.rod import solve_band
 from fdsolver.rod.gridding import lay_out
 from fdsolver.rod.levels import NestedGrids
 
@@ -54,15 +55,23 @@ def cheapest_peer(name, frequencies):
     return partial(run, settings), settings
 
 
+def field_alone(case):
+    """What NGSolve is asked for too, with an error estimate: no second solution by images, and no stored result."""
+    frequencies = np.array(case.source.frequencies)
+    with one_thread():
+        solve_band(problem_of(case), frequencies, frequencies, 1.0, TOLERANCE, lambda _: None)
+
+
 def beside_ngsolve():
     for name in ("rod-steel-pipe", "rod-well-casing", "rod-three-layers"):
         case = fdsolver.load_case(CASES / f"{name}.toml")
         peer, settings = cheapest_peer(name, case.source.frequencies)
-        theirs, ours = best_times(peer, partial(fdsolver.solve, case))
+        theirs, ours, alone = best_times(peer, partial(fdsolver.solve, case), partial(field_alone, case), repeats=15)
         print(
             f"{name}: NGSolve {theirs * 1e3:.0f} ms at (order, ratio, fine) = {settings}; fdsolver {ours * 1e3:.0f} ms"
         )
         verdict("  faster by", theirs / ours, 5, at_least=True)
+        print(f"  the field solver alone, {alone * 1e3:.0f} ms: {theirs / alone:.2g}x")
 
 
 def scaling():

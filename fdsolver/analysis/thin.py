@@ -6,13 +6,13 @@ from functools import lru_cache
 from typing import Any, TypeGuard
 
 import numpy as np
-import shapely
 
 import static
 from fdsolver.case import Case, RoundSection, Section, StrandedSection, StripSection, conductors
 from fdsolver.section import equivalent_radius
 from static.electrode import Conductor, FlatGrid, FlatRing, check_sleeve, straight_runs
 from static.errors import FieldError, InputError
+from static.late import shapely
 from static.soil import interfaces
 from static.solver import Model
 

@@ -8,7 +8,7 @@ from pydantic.dataclasses import dataclass
 
 import static
 from fdsolver.case.materials import Metal, complex_permeability
-from fdsolver.case.sections import Cladding, RoundSection, check_bore, check_skin, cladding_of, metal_of, round_extent
+from fdsolver.case.sections import Cladding, RoundSection, check_bore, check_skin, metal_of, round_extent, skin
 from static.errors import FieldError, InputError
 from static.quantities import STRICT, Depth, Described, Resistivity, Size, within
 from static.soil import fold_flat_regions
@@ -78,13 +78,12 @@ class Shell(NamedTuple):
 
 def shells(conductor: Rod | RoundSection) -> list[Shell]:
     """A round cross-section from the inside out, with small-signal permeabilities."""
-    if isinstance(conductor, Rod):
-        conductor = section_of(conductor)
-    metal, skin = metal_of(conductor), cladding_of(conductor)
-    core = conductor.radius - (skin.thickness if skin else 0)
+    metal = conductor.material if isinstance(conductor, Rod) else metal_of(conductor)
+    outer = skin(metal, conductor.cladding, round_extent(conductor.radius, conductor.inner_radius))
+    core = conductor.radius - (outer.thickness if outer else 0)
     rings = [Shell(conductor.inner_radius, core, metal.resistivity, complex_permeability(metal))]
-    if skin:
-        rings.append(Shell(core, conductor.radius, skin.resistivity, skin.permeability))
+    if outer:
+        rings.append(Shell(core, conductor.radius, outer.resistivity, outer.permeability))
     return rings
 
 
@@ -115,4 +114,4 @@ def ground_round_rod(given: static.Soil) -> tuple[static.Soil, tuple[Pocket, ...
         top, bottom = sorted(max(point[2], 0) for point in (region.start, region.end))
         if bottom > top:
             pockets.append(Pocket(region.radius, top, bottom, region.resistivity))
-    return static.Soil(soil.layers), tuple(pockets)
+    return static.Soil(soil.layers) if soil.region else soil, tuple(pockets)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fdsolver.core.band import BandPattern, Solve, band_solver
 from fdsolver.core.grid import STEP, Axis, Break, Density, Grading
 from fdsolver.core.modes import chain_modes
-from fdsolver.core.multigrid import System, Transfer
+from fdsolver.core.multigrid import System
 from fdsolver.core.operator import FivePoint, RadialWeights, VerticalWeights, assemble
 from fdsolver.core.reduced import (
     LEAST_POINTS,
@@ -27,6 +27,7 @@ from fdsolver.core.reduced import (
 from fdsolver.core.richardson import LEAST_LEVELS, extrapolate
 from fdsolver.core.sweeps import Lines
 from fdsolver.core.threads import one_thread
+from fdsolver.core.transfer import Transfer
 
 if TYPE_CHECKING:
     from fdsolver.core.compiled import Cycle

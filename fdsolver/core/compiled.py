@@ -1,7 +1,8 @@
 """Thomas sweeps and their outer cycle, compiled, for a real operator that changes in every iteration of a time step.
 
-Loading numba takes longer than a whole rod at one frequency, so only time stepping imports this. Pivots are built up
-from positive conductances with no subtraction, which keeps them exact at any aspect ratio.
+Loading numba takes longer than a whole rod at one frequency, and would save only a quarter of it, so only time stepping
+imports this. Pivots are built up from positive conductances with no subtraction, which keeps them exact at any aspect
+ratio.
 """
 
 from collections.abc import Sequence
@@ -10,8 +11,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from fdsolver.core.multigrid import Transfer
 from fdsolver.core.operator import FivePoint
+from fdsolver.core.transfer import Transfer
 from static.quantities import Array
 
 _compiled: Any = njit(cache=True, fastmath=True, error_model="numpy")
@@ -27,7 +28,7 @@ class Cycle:
         self._free = np.ascontiguousarray(~fixed, float)
         self._coarser = Cycle(fixed[::2, ::2], transfers[1:]) if transfers else None
         if transfers:
-            self._weights = tuple(np.ascontiguousarray(each[:, 0]) for each in transfers[0].weights)
+            self._weights = transfers[0].weights
             self._along_r, self._along_z = np.empty((2, *fixed.shape))
 
     def factorise(self, operator: FivePoint) -> None:

@@ -30,6 +30,17 @@ class FivePoint:
         result[:, :-1] -= flow
         return result
 
+    def on_even_rows(self, x: Array) -> Array:
+        """Rows 0, 2, 4 and so on of A x, of which there is an odd number."""
+        even, odd = x[::2], x[1::2]
+        result = self.shunt[::2] * even
+        result[1:] += self.radial[1::2] * (even[1:] - odd)
+        result[:-1] += self.radial[::2] * (even[:-1] - odd)
+        flow = self.vertical[::2] * (even[:, 1:] - even[:, :-1])
+        result[:, 1:] += flow
+        result[:, :-1] -= flow
+        return result
+
     def form(self, x: Array, y: Array) -> complex:
         """xᵀ A y, with no conjugation."""
         return complex(

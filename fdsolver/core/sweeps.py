@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.linalg import lapack
 
+from fdsolver.core.operator import FivePoint
+from fdsolver.core.transfer import Transfer
 from static.quantities import Array
 
 
@@ -50,3 +52,31 @@ class Zebra:
             load[:-1] += self._before * odd
             load[1:] += self._after * odd
         x[colour::2] = self._lines[colour].solve(load)
+
+
+class Sweeps:
+    """The line sweeps of one grid, before and after its residual is corrected on the next coarser one."""
+
+    def __init__(self, operator: FivePoint, fixed: Array, transfer: Transfer) -> None:
+        self._grounded, self._transfer = grounded, _ = operator.grounded(fixed), transfer
+        diagonal = grounded.diagonal()
+        self._along_z = Zebra(diagonal, grounded.vertical, grounded.radial)
+        self._along_r = Zebra(diagonal.T, grounded.radial.T, grounded.vertical.T)
+
+    def before(self, right: Array) -> tuple[Array, Array]:
+        """Sweeps from x = 0. Returns x, and the coarser grid's share of the residual."""
+        x = np.empty_like(right)
+        self._along_r.start(x.T, right.T)
+        self._along_r.relax(x.T, right.T, 1)
+        for colour in (0, 1):
+            self._along_z.relax(x, right, colour)
+        # The odd rows have just been solved, and leave none.
+        return x, self._transfer.from_even_rows(right[::2] - self._grounded.on_even_rows(x))
+
+    def after(self, x: Array, right: Array, coarse: Array) -> None:
+        """Adds the `coarse` correction to x, and sweeps in the opposite order."""
+        # A sweep overwrites its own colour, so only the other one need be right before it.
+        x[::2] += self._transfer.onto_even_rows(coarse)
+        for zebra, lines, load in ((self._along_z, x, right), (self._along_r, x.T, right.T)):
+            for colour in (1, 0):
+                zebra.relax(lines, load, colour)

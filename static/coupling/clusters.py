@@ -11,10 +11,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from static.coupling.close import ImageKernel
 from static.coupling.matrix import Medium
+from static.late import sparse
 from static.quantities import Array
 
 _MEMBERS, _MOST_CLUSTERS = 12, 12_000  # about so many elements make a cluster
@@ -66,7 +66,7 @@ class Clusters:
         return factorised(self.conductances)
 
 
-def factorised(matrix: sparse.sparray) -> Any:
+def factorised(matrix: Any) -> Any:
     """The sparse factors of a symmetric matrix of conductances, which needs no pivoting."""
     from scipy.sparse.linalg import splu
 
@@ -80,7 +80,7 @@ def _squares(centres: Array, layer: Array, side: float) -> Array:
     return np.unique((column * (row.max() + 1) + row) * (layer.max() + 1) + layer, return_inverse=True)[1]
 
 
-def _sparse_inverse(medium: Medium, places: Array, depths: Array, width: float) -> sparse.csr_array:
+def _sparse_inverse(medium: Medium, places: Array, depths: Array, width: float) -> Any:
     """A cluster's potential is a weighted sum of its neighbours', plus a part of its own."""
     count, before = len(places), _earlier_neighbours(places)
     every, there = np.column_stack([np.arange(count), before]), np.column_stack([np.ones(count, bool), before >= 0])

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import blas
 
 from static.coupling.close import GaussPoints, ImageKernel, Surroundings, close_values
@@ -14,6 +13,7 @@ from static.coupling.multipole import PointSum, TooCrowded
 from static.coupling.pairs import far_error
 from static.electrode import Elements
 from static.errors import ConvergenceError
+from static.late import sparse
 from static.quantities import Array
 
 COMPRESS_FROM = 3000  # elements; fewer are quicker as a full matrix

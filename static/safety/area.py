@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 
 from static.electrode import CELL, WIRE, Elements
+from static.late import shapely
 from static.quantities import Array, norm
 
 WIDEST_GAP = 5.0  # m; a gate or a missed joint up to this wide does not open a loop

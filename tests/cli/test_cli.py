@@ -65,7 +65,8 @@ def test_a_starter_case_runs_and_is_never_written_over(cli):
 def test_static_stands_alone_and_a_plain_run_imports_nothing_heavy(tmp_path):
     code = (
         "import sys, static; assert 'fdsolver' not in sys.modules; from fdsolver.cli import main; main(sys.argv[1:]);"
-        "assert not {'matplotlib', 'openpyxl', 'scipy.optimize', 'scipy.interpolate'} & set(sys.modules)"
+        "heavy = {'matplotlib', 'numba', 'openpyxl', 'scipy.optimize', 'scipy.interpolate', 'shapely'};"
+        "assert not heavy & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code, "run", PIPE], cwd=tmp_path, capture_output=True).returncode == 0
 

@@ -1,6 +1,6 @@
 """Cross-sections: their shapes, cladding, trade sizes and labels."""
 
-from fdsolver.case.sections.cladding import Cladding, check_skin, round_extent
+from fdsolver.case.sections.cladding import Cladding, check_skin, round_extent, skin
 from fdsolver.case.sections.labels import section_label
 from fdsolver.case.sections.outlines import check_slenderness
 from fdsolver.case.sections.shapes import (
@@ -41,4 +41,5 @@ __all__ = [
     "metal_of",
     "round_extent",
     "section_label",
+    "skin",
 ]

@@ -1,15 +1,15 @@
 """A kernel summed over many points: directly within touching squares, and by expansions beyond them."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from scipy import sparse
 
 from static.coupling.multipole import interpolation
 from static.coupling.multipole.bins import Bins, coarser, crowding
 from static.coupling.multipole.far import FarField, levels_over, order_for, slots
 from static.errors import InputError
+from static.late import sparse
 from static.quantities import Array
 
 MAX_NEAR = 200_000_000  # values kept for points in touching squares; each takes 12 bytes
@@ -91,7 +91,7 @@ def _cheapest_side(places: Array, depths: Array, layers: Array, order: int, leas
     return min(found)[1]
 
 
-def _times(matrix: sparse.csr_array | sparse.csc_array, values: Array) -> Array:
+def _times(matrix: Any, values: Array) -> Array:
     """A real matrix acts on real and imaginary parts side by side, which saves a complex copy of it."""
     if matrix.dtype == float and values.dtype == complex:
         flat = np.ascontiguousarray(values).reshape(len(values), -1).view(float)
