@@ -1,7 +1,7 @@
 """Random ionising surges on rods: whether all converge, and whether their error estimates hold. Then the same rods as
-wires, small surges stepped in time against Z(f), and the published values.
+wires, ionised rings against finite elements, small surges stepped in time against Z(f), and the published values.
 
-python benchmarks/surge_accuracy.py [--first SEED] [--cases N] [--parts rods wires small published]
+python benchmarks/surge_accuracy.py [--first SEED] [--cases N] [--parts rods wires rings small published]
 """
 
 import argparse
@@ -10,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import ring_oracle
 
 import fdsolver
-from fdsolver import Case, Ionisation, Layer, Rod, Soil, Source, Surge, Wire
+from fdsolver import Case, Ionisation, Layer, Ring, Rod, Soil, Source, Surge, Wire
 
 TABLE_4_1 = {  # CIGRE TB 781, read second-hand
     "first-stroke": (0.98, 0.95, 0.92, 0.89, 0.82, 0.72),
@@ -102,6 +103,34 @@ def wires(seeds):
     )
 
 
+def rings(seeds):
+    """Both are taken as shares of their own resistance without ionisation, in which the mesh's error cancels."""
+    rows = []
+    for seed in seeds:
+        case, rng = random_case(seed), np.random.default_rng([1, seed])
+        ring = Ring((0, 0), 2 * 15 ** rng.random(), rng.uniform(0.2, 1.2), rng.uniform(0.004, 0.01))
+        layers, law = case.soil.layers, Ionisation(case.soil.ionisation.critical_field)
+        current = rng.uniform(1e4, 2e5)
+        try:
+            thin = fdsolver.solve(Case(soil=Soil(layers, ionisation=law), ring=[ring], source=Source(current)))
+        except (fdsolver.ConvergenceError, fdsolver.InputError) as error:
+            print(f"  {seed} refused: {error}", flush=True)
+            continue
+        plain, ionised = ring_oracle.resistances(
+            [(each.resistivity, each.thickness) for each in layers], ring.diameter / 2, ring.radius, ring.depth,
+            current, law.critical_field,
+        )  # fmt: skip
+        high = thin.dc_resistance / thin["ionisation/resistance_without"] * plain / ionised
+        rows.append((high - 1, abs(1 - 1 / high) / (thin["model_error"] + ring_oracle.ERROR)))
+        if rows[-1][1] > 1:
+            print(f"  {seed}: {rows[-1][0]:+.1%}, {rows[-1][1]:.2f} of the stated errors", flush=True)
+    excess, shares = np.array(rows).T
+    print(
+        f"{len(rows)} ionised rings against finite elements: {excess.min():+.1%} to {excess.max():+.1%}, median "
+        f"{np.median(excess):+.1%}; at most {shares.max():.2f} of the stated errors"
+    )
+
+
 def small(seeds):
     rows = []
     for seed in seeds:
@@ -136,7 +165,7 @@ def published(_):
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (rods, wires, small, published)}
+    parts = {each.__name__: each for each in (rods, wires, rings, small, published)}
     parser = argparse.ArgumentParser()
     parser.add_argument("--first", type=int, default=1000)
     parser.add_argument("--cases", type=int, default=100, help="of rods; the other parts take three tenths as many")

@@ -51,12 +51,16 @@ class Band:
 
 @dataclass(frozen=True)
 class LinearResponse:
-    """Voltages in V at `times` in s. `error` is relative to the peak, and `sweep` is over the `band`."""
+    """Voltages in V at `times` in s. `sweep` is over the `band`.
+
+    `error` is relative to the peak, as are the `doubts` by cause, which no wider band could be solved to remove.
+    """
 
     times: Array
     voltage: Array
     scalar_voltage: Array
     error: float
+    doubts: dict[str, float]
     band: Band
     sweep: Sweep
 
@@ -115,10 +119,13 @@ def respond(
         # A relative error of Z weighs more where the wave meets an impedance far above its own ratio of peaks.
         gain = max((abs(found.impedance) * band.content).max() * abs(wave.peak) / peak, 1)
         of_model, of_band = gain * (found.error + misfit), share * abs(voltage - cut).max() / peak
+        # A resonance or an echo beyond the band shows in no cut. It can be worth all that lies an octave further up.
+        further = whole.content[min(count + _OCTAVE, len(whole.content)) - 1]
+        beyond = abs(found.impedance[-1]) * further * abs(wave.peak) / peak
         enough = (
             _LEFT_OUT * tolerance if band.frequencies[-1] >= _ROUGH_ABOVE else max(tolerance - of_model, tolerance / 4)
         )
-        if of_band <= enough or count >= len(whole.frequencies):
+        if max(of_band, beyond) <= enough or count >= len(whole.frequencies):
             break
         try:
             more = sweep(whole.frequencies[count : count + _OCTAVE])
@@ -134,4 +141,6 @@ def respond(
             f"or {_gentler(wave)}"
         )
     scalar = filtered(wave, times, band, found.dc_resistance, found.scalar_impedance, tolerance)[0]
-    return LinearResponse(times, voltage, scalar, float(of_model + of_band), band, found)
+    error = of_model + max(of_band, min(beyond, _LEFT_OUT * tolerance))
+    doubts = {f"Z is solved only up to {band.frequencies[-1] / 1e6:.2g} MHz": float(beyond)} if beyond > error else {}
+    return LinearResponse(times, voltage, scalar, float(error), doubts, band, found)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _PER_CYCLE, _PER_DECADE = 128, 400  # samples that stand for a formula
 _SINE_DECAY, _SINE_RATE = 24e-6, 120_023.0  # of the 8/20 wave, in s and rad/s
 _STEEP_START = 0.5  # of the mean slope up to the peak
 _TAIL = 1.5  # the default duration, in times to half of the peak
-_WHOLE = 6  # default durations, which hold all but a ten-thousandth of the action integral
+_WHOLE = 6  # default durations, or decay times of the slowest term, which hold all but a ten-thousandth of the action integral
 
 Current = Callable[[Array], Array]
 
@@ -85,11 +85,13 @@ def wave_of(surge: Surge) -> Wave:
     return wave
 
 
+@lru_cache(maxsize=1)
 def whole_wave(surge: Surge) -> Wave:
     """To the end of its tail, whatever duration the voltage was wanted for. Not for a fault, which has no end."""
     surge = replace(surge, duration=None, times=(), field_times=())
     wave = wave_of(surge)
-    return wave if surge.recording else wave_of(replace(surge, duration=min(_WHOLE * wave.duration, 100)))
+    slowest = max([wave.duration, *(decay for _, _, decay, _ in surge.heidler or ())])
+    return wave if surge.recording else wave_of(replace(surge, duration=min(_WHOLE * slowest, 100)))
 
 
 def _scaled(current: Current, samples: Array, peak: float | None) -> Current:

@@ -88,6 +88,20 @@ def test_a_recorded_fault_heats_the_soil_as_the_same_fault_by_name_does():
     assert heat_verdict(one)[0] == "fail"
 
 
+@pytest.mark.parametrize(
+    "flash",
+    [
+        {"recording": [(0, 0), (1e-5, 1e5), (7e-4, 400), (0.5, 400), (0.501, 0)], "duration": 1e-3},
+        {"heidler": [[1e5, 19e-6, 485e-6, 10], [400, 1e-3, 1, 2]]},
+    ],
+)
+def test_a_continuing_current_boils_the_soil_though_its_stroke_has_nearly_all_of_the_action(flash):
+    result = solve(1, rod=COPPER_ROD, surge=flash | {"tolerance": 0.05}, heat={})
+    assert result.heat.current**2 * result.heat.duration == pytest.approx(400**2 * 0.5, 0.02)
+    assert result.heat.action_integral > 25 * 400**2 * 0.5
+    assert heat_verdict(result)[0] == "fail"
+
+
 def test_a_fault_in_the_surge_is_not_hidden_by_a_source_that_heats_the_metal_more():
     surge = {"fault": {"current": 2000, "x_over_r": 10}, "duration": 0.1, "tolerance": 0.05}
     terms = {"fault_duration": 0.1, "surface_layer": {"resistivity": 5000, "thickness": 0.15}}

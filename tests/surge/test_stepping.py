@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from support import between
 
 import fdsolver
-from fdsolver import Case, Ionisation, Layer, Rod, Soil, Source, Surge, Wire
+from fdsolver import Case, Ionisation, Layer, Ring, Rod, Soil, Source, Surge, Wire
 from fdsolver.surge.stepping.breakdown import Breakdown
 from fdsolver.surge.steps import Step
 
@@ -34,6 +34,20 @@ def test_a_small_surge_stepped_in_time_is_the_same_through_the_impedance(ground,
     assert stepped.ionised_radius == 0
     for name in ("voltage", "scalar_voltage"):
         assert abs(getattr(stepped, name) - getattr(linear, name)).max() < 5e-3 * linear.peak_voltage
+
+
+@pytest.mark.parametrize(
+    ("layers", "depth"),
+    [([Layer(290, 4.8, 10), Layer(25, 4, 10), Layer(100, None, 6)], 0), ([Layer(125, 2), Layer(25)], 0.5)],
+    ids=["an echo above the wave's own band", "a jump across the lead"],
+)
+def test_the_estimates_cover_the_first_instants_after_a_corner(layers, depth):
+    surge = Surge(waveform="8/20", peak=0.01)
+    case = Case(soil=Soil(layers), rod=Rod(17, 0.01, depth=depth), surge=surge)
+    linear = fdsolver.solve(case).surge
+    stepped = fdsolver.solve(replace(case, soil=Soil(layers, ionisation=LIMIT))).surge
+    apart = abs(stepped.voltage - linear.voltage).max() / linear.peak_voltage
+    assert apart < linear.error_estimate + stepped.error_estimate < 0.015
 
 
 def test_a_slow_surge_meets_the_steady_ionised_resistance():
@@ -100,6 +114,22 @@ def test_the_resistivity_falls_and_recovers_as_liew_and_darveniza_have_it():
 def test_a_wire_lies_above_the_rod_by_less_than_its_stated_error(layers):
     field, thin = steady(layers, 2e4).dc_resistance, steady(layers, 2e4, frequencies=(), wire=[UPRIGHT])
     assert 0 < 1 - field / thin.dc_resistance < thin["model_error"] < 0.15
+
+
+@pytest.mark.parametrize(
+    ("resistivity", "diameter", "depth", "current", "by_elements"),  # from benchmarks/ring_oracle.py
+    [(300, 6, 0.5, 3e4, 0.728), (1000, 10, 0.5, 1e5, 0.489), (1000, 3, 0.8, 1e5, 0.234)],
+)
+def test_a_ring_lies_above_its_field_by_less_than_its_stated_error(resistivity, diameter, depth, current, by_elements):
+    thin = steady([Layer(resistivity)], current, frequencies=(), ring=[Ring((0, 0), diameter, depth, 0.005)])
+    assert 0 < 1 - by_elements * thin["ionisation/resistance_without"] / thin.dc_resistance < thin["model_error"] < 0.5
+
+
+def test_a_wire_in_the_surface_lies_above_the_rod_of_half_its_length_by_less_than_its_stated_error():
+    # Each is half of the same wire in boundless ground.
+    field = steady([Layer(500)], 3e4).dc_resistance
+    thin = steady([Layer(500)], 3e4, frequencies=(), wire=[Wire((0, 0, 0), (6, 0, 0), 0.008)])
+    assert 0 < 1 - field / thin.dc_resistance < thin["model_error"]
 
 
 def test_the_stated_error_of_a_wire_covers_the_ionisation_of_its_sleeve():

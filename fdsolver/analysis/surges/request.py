@@ -64,10 +64,21 @@ def _request(surge: Surge) -> Request:
     return Request(wave, band, count, marks, timing_of(wave, marks), close_times(wave, listed), surge.tolerance)
 
 
-def between(times: Array, values: Array, wanted: Array) -> Array:
-    """By a curve that follows a peak between two `times`, and does not ring at a corner."""
+def between(times: Array, values: Array, request: Request) -> Array:
+    """At the request's times, by a curve that follows a peak between two of the `times` and does not ring.
+
+    In the first step after a corner of the current, it is the power of the time that the first two steps show: a
+    voltage may jump there, or go as the root of the time.
+    """
     from scipy.interpolate import Akima1DInterpolator
 
-    scale = abs(values).max() or 1.0
+    scale, wanted = abs(values).max() or 1.0, request.times
     curve = Akima1DInterpolator(times / times[-1], values / scale, method="makima")
-    return scale * curve(np.clip(wanted / times[-1], 0, 1))
+    found = scale * curve(np.clip(wanted / times[-1], 0, 1))
+    step = np.clip(np.searchsorted(times, wanted) - 1, 0, len(times) - 3)
+    (after,) = np.nonzero(np.isin(times[step], request.timing.nodes[request.timing.sharp]) & (wanted > times[step]))
+    start, first, second = (values[step[after] + n] for n in range(3))
+    growth = np.divide(second - start, first - start, out=np.full(len(after), 2.0), where=first != start)
+    share = (wanted[after] - times[step[after]]) / np.diff(times)[step[after]]
+    found[after] = np.where(growth < 2, start + (first - start) * share ** np.log2(growth.clip(1, 2)), found[after])
+    return found

@@ -56,7 +56,7 @@ def _linear(case: Case, problem: Problem, request: Request, progress: Progress) 
     found = respond(request.wave, request.times, request.band, request.count, sweep, request.tolerance)
     values = {"surge/frequency": found.band.frequencies, "surge/impedance": found.sweep.impedance}
     warnings = [*cautions.about_ionisation(fields[0] * abs(request.wave.peak))]
-    return Answer(found.voltage, found.scalar_voltage, found.error, {}, values, warnings)
+    return Answer(found.voltage, found.scalar_voltage, found.error, found.doubts, values, warnings)
 
 
 def _stepped(case: Case, problem: Problem, request: Request, progress: Progress) -> Answer:
@@ -64,7 +64,7 @@ def _stepped(case: Case, problem: Problem, request: Request, progress: Progress)
 
     wave, ionisation, tolerance = request.wave, case.soil.ionisation, request.tolerance
     found = step_rod(problem, ionisation, wave, request.timing, request.band, request.marks, tolerance, progress)
-    voltage, band = between(found.times, found.voltage, request.times), request.band[: request.count]
+    voltage, band = between(found.times, found.voltage, request), request.band[: request.count]
     gauge = above_scalar_potential(problem, band.frequencies)
     offset = abs(gauge).max()  # the fit is relative, and needs a value at DC
     scalar = voltage - filtered(wave, request.times, band, offset, offset + gauge, tolerance / 10)[0]

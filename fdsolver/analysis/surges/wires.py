@@ -23,7 +23,8 @@ from static.solver import System
 
 SHELLS = "ionisation is a law round each segment, which mostly errs on the high side"
 SLEEVES = "sleeves are not let ionise, which errs on the high side"
-_OF_SAVING, _OF_WIDTH = 0.18, 0.03  # of the share of the voltage that is saved; of the zone's radius over the size
+_OF_SAVING, _OF_WIDTH = 0.21, 0.03  # of the share of the voltage that is saved; of the zone's radius over the size
+_OF_LEVEL = 0.33  # more of the share that is saved, where the zone round a level wire reaches the surface
 _OF_FRONT = 0.3  # of the share by which the voltage on the front exceeds that at the crest
 _MOST_DOUBT = 0.95
 _LEAST_WEIGHT = 0.2  # so that the stored Z is good to two tolerances of the surge
@@ -54,7 +55,7 @@ def chain_for(case: Case, highest: float, allowed: float, progress: Progress) ->
 
 def shells_doubt(system: System, soil: Soil, saved: float, radius: float) -> float:
     """By what share of itself the voltage may be too high, when ionisation out to a `radius` in m has `saved`
-    this much of what is left. The shares were found against the rod's own field."""
+    this much of what is left. The shares were found against the fields of rods and of rings."""
     corners = system.corners[system.leaking].reshape(-1, 3)
     size = math.hypot(*np.ptp(corners, axis=0))
     if radius > _WIDEST * size:
@@ -68,7 +69,12 @@ def shells_doubt(system: System, soil: Soil, saved: float, radius: float) -> flo
     own = ground_at(soil, system.cut.elements.centre[system.leaking])[1].min()
     contrast = own / ground_at(soil, reached[reached[:, 2] >= 0])[1].min()
     striking = (1 - min(1 / contrast, 1)) * min(saved, 1)
-    return min(_OF_SAVING * saved / (1 + saved) + _OF_WIDTH * radius / size + striking, _MOST_DOUBT)
+    # A level wire lies in the field of its image and its neighbours, which draws the zone out to one side.
+    depths, lengths = system.corners[system.leaking, :2, 2], system.cut.elements.size[system.leaking]
+    level = 1 - np.minimum(np.ptp(depths, axis=1) / lengths, 1) ** 2
+    lopsided = np.average(level * np.sqrt(np.minimum(radius / (depths.mean(axis=1) + 1e-9), 1)), weights=lengths)
+    of_saving = (_OF_SAVING + _OF_LEVEL * float(lopsided)) * saved / (1 + saved)
+    return min(of_saving + _OF_WIDTH * radius / size + striking, _MOST_DOUBT)
 
 
 def sleeves_doubt(system: System, ionisation: Ionisation, current: float, voltage: float) -> float:
@@ -114,7 +120,7 @@ def wires_answer(case: Case, request: Request, progress: Progress) -> Answer:
     in_metal = np.concatenate([each.metal_resistance for each in responses])
     share = min(METAL_MODULUS * np.nanmax(in_metal * per_ohm), 1)
     answer.error += share * max(each.error for each in models.values())
-    answer.doubts = metal_doubts(list(linear), wave.peak, share, True)
+    answer.doubts = found.doubts | metal_doubts(list(linear), wave.peak, share, True)
     answer.doubts["the conductors' sections are modelled"] = share * max(each.model_error for each in models.values())
     changes = {frequency: ohms for each in responses for frequency, ohms in with_more_capacitance(each).items()}
     worth = np.interp(list(changes), found.band.frequencies, per_ohm) * list(changes.values())
@@ -154,7 +160,7 @@ def _ionise(case: Case, request: Request, circuit: Circuit, band: Band, answer: 
     answer.values["surge/ionised_radius"] = saving.radius if saving else 0.0
     if saving is None:
         return
-    saved = between(saving.times, saving.voltage, request.times)
+    saved = between(saving.times, saving.voltage, request)
     answer.voltage, answer.scalar_voltage = plain - saved, answer.scalar_voltage - saved
     peak = abs(answer.voltage).max()
     gain = abs(plain).max() / peak  # errors of the linear voltage stay, in a smaller one
