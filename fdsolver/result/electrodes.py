@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fdsolver.result.brief import Brief
 from static.quantities import Array
 
 _EACH = ("electrodes/name",)
@@ -28,8 +29,8 @@ ELECTRODE_SCHEMA: dict[str, tuple[str, tuple[str, ...], str]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class ElectrodeValues:
+@dataclass(frozen=True, eq=False, repr=False)
+class ElectrodeValues(Brief):
     """One of several electrodes.
 
     Attributes:
@@ -50,8 +51,8 @@ class ElectrodeValues:
     ac_potential: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class FallOfPotential:
+@dataclass(frozen=True, eq=False, repr=False)
+class FallOfPotential(Brief):
     """What an earth tester reads as its probe moves from the main electrode towards the return electrode.
 
     Attributes:

@@ -5,11 +5,12 @@ What a result does not hold is None: a study keeps few values, and a file of for
 
 from dataclasses import dataclass
 
+from fdsolver.result.brief import Brief
 from static.quantities import Array
 
 
-@dataclass(frozen=True, eq=False)
-class SafetyValues:
+@dataclass(frozen=True, eq=False, repr=False)
+class SafetyValues(Brief):
     """The worst voltages on the surface in V, with their places as [x, y] in m. Pairs are for 50 and 70 kg.
 
     A study has only `touch` and `step`, as arrays over its axes.
@@ -58,8 +59,8 @@ class SafetyValues:
     area: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class SoilRange:
+@dataclass(frozen=True, eq=False, repr=False)
+class SoilRange(Brief):
     """[low, high] over the soils that fit the sounding.
 
     Attributes:
@@ -74,8 +75,8 @@ class SoilRange:
     share_of_limit: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Fields:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fields(Brief):
     """A rod's fields as RMS phasors [frequency, r, z]. They are NaN within the absorber for waves, if there is one.
 
     Attributes:
@@ -93,8 +94,8 @@ class Fields:
     H: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Maps:
+@dataclass(frozen=True, eq=False, repr=False)
+class Maps(Brief):
     """The surface above a wire electrode, in V, indexed [x, y].
 
     Attributes:
@@ -119,8 +120,8 @@ class Maps:
     failing_step: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Segments:
+@dataclass(frozen=True, eq=False, repr=False)
+class Segments(Brief):
     """The pieces of a wire electrode. The frequencies are `result["fields/frequency"]`.
 
     Attributes:
@@ -142,8 +143,8 @@ class Segments:
     electrode: Array | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class SectionValues:
+@dataclass(frozen=True, eq=False, repr=False)
+class SectionValues(Brief):
     """One cross-section of a skin result. The densities are at `result["fields/frequency"]`.
 
     Attributes:

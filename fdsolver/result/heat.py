@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fdsolver.result.brief import Brief
 from static.quantities import Array
 
 _T = ("heat/time",)
@@ -42,8 +43,8 @@ HEAT_SCHEMA: dict[str, tuple[str, tuple[str, ...], str]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class HeatValues:
+@dataclass(frozen=True, eq=False, repr=False)
+class HeatValues(Brief):
     """Temperatures and the currents that they allow. A study has only the single numbers, as arrays over its axes.
 
     Attributes:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fdsolver.result.brief import Brief
 from static.quantities import Array
 
 _T, _CELLS = ("surge/time",), ("surge/field_time", "surge/r", "surge/z")
@@ -37,8 +38,8 @@ SURGE_SCHEMA: dict[str, tuple[str, tuple[str, ...], str]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class SurgeValues:
+@dataclass(frozen=True, eq=False, repr=False)
+class SurgeValues(Brief):
     """The response to a current in time. A study has only the single numbers, as arrays over its axes.
 
     Attributes:

@@ -17,7 +17,7 @@ _PER_CYCLE, _PER_DECADE = 128, 400  # samples that stand for a formula
 _SINE_DECAY, _SINE_RATE = 24e-6, 120_023.0  # of the 8/20 wave, in s and rad/s
 _STEEP_START = 0.5  # of the mean slope up to the peak
 _TAIL = 1.5  # the default duration, in times to half of the peak
-_WHOLE = 6  # default durations, or decay times of the slowest term, which hold all but a ten-thousandth of the action integral
+_WHOLE = 6  # default durations, or decay times, which hold all but a ten-thousandth of the action integral
 
 Current = Callable[[Array], Array]
 

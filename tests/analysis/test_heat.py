@@ -96,10 +96,16 @@ def test_a_recorded_fault_heats_the_soil_as_the_same_fault_by_name_does():
     ],
 )
 def test_a_continuing_current_boils_the_soil_though_its_stroke_has_nearly_all_of_the_action(flash):
-    result = solve(1, rod=COPPER_ROD, surge=flash | {"tolerance": 0.05}, heat={})
+    result = solve(1, rho=100, rod=COPPER_ROD, surge=flash | {"tolerance": 0.05}, heat={})
     assert result.heat.current**2 * result.heat.duration == pytest.approx(400**2 * 0.5, 0.02)
     assert result.heat.action_integral > 25 * 400**2 * 0.5
     assert heat_verdict(result)[0] == "fail"
+
+
+def test_the_values_print_in_a_few_lines_whatever_fields_they_hold():
+    heat = solve(100, rod=COPPER_ROD, heat={"duration": 0.5}).heat
+    assert f"soil_temperature={heat.soil_temperature!r}" in repr(heat)
+    assert len(repr(heat)) < 1000 < heat.temperature.size
 
 
 def test_a_fault_in_the_surge_is_not_hidden_by_a_source_that_heats_the_metal_more():
