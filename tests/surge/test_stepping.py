@@ -156,6 +156,14 @@ def test_a_wire_follows_the_rod_in_time():
     assert abs(np.interp(field.time, thin.time, thin.voltage) - field.voltage).max() < 0.015 * field.peak_voltage
 
 
+def test_a_wire_just_short_of_ionising_keeps_its_linear_voltage():
+    surge = Surge(waveform="10/350", peak=200, tolerance=0.02)  # its field reaches half of the critical one
+    case = Case(soil=Soil([Layer(100)]), wire=[UPRIGHT], source=Source(feed=(0, 0, 0)), surge=surge)
+    found = fdsolver.solve(replace(case, soil=Soil([Layer(100)], ionisation=LIMIT))).surge
+    assert found.ionised_radius == 0
+    assert found.peak_voltage == pytest.approx(fdsolver.solve(case).surge.peak_voltage, rel=1e-6)
+
+
 @settings(max_examples=3)
 @given(resistivity=between(30, 3000), critical=between(1e5, 1e6))
 def test_only_resistivity_times_current_over_the_field_counts(resistivity, critical):

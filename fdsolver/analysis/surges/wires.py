@@ -24,6 +24,7 @@ from static.solver import System
 SHELLS = "ionisation is a law round each segment, which mostly errs on the high side"
 SLEEVES = "sleeves are not let ionise, which errs on the high side"
 _OF_SAVING, _OF_WIDTH = 0.21, 0.03  # of the share of the voltage that is saved; of the zone's radius over the size
+_OF_REST = 0.02  # of the saving itself, which counts where little voltage is left
 _OF_LEVEL = 0.33  # more of the share that is saved, where the zone round a level wire reaches the surface
 _OF_FRONT = 0.3  # of the share by which the voltage on the front exceeds that at the crest
 _MOST_DOUBT = 0.95
@@ -73,7 +74,7 @@ def shells_doubt(system: System, soil: Soil, saved: float, radius: float) -> flo
     depths, lengths = system.corners[system.leaking, :2, 2], system.cut.elements.size[system.leaking]
     level = 1 - np.minimum(np.ptp(depths, axis=1) / lengths, 1) ** 2
     lopsided = np.average(level * np.sqrt(np.minimum(radius / (depths.mean(axis=1) + 1e-9), 1)), weights=lengths)
-    of_saving = (_OF_SAVING + _OF_LEVEL * float(lopsided)) * saved / (1 + saved)
+    of_saving = (_OF_SAVING + _OF_LEVEL * float(lopsided)) * saved / (1 + saved) + _OF_REST * saved
     return min(of_saving + _OF_WIDTH * radius / size + striking, _MOST_DOUBT)
 
 
@@ -168,7 +169,8 @@ def _ionise(case: Case, request: Request, circuit: Circuit, band: Band, answer: 
     answer.doubts = {cause: gain * each for cause, each in answer.doubts.items()}
     # Shells carry no current along the wire, as the real zone does, which lowers the inductance.
     inductive = 1 - abs(np.interp(wave.peak_time, request.times, plain)) / abs(plain).max()
-    thickness = 1 - min(circuit.system.network.radius.min() / saving.radius, 1)
+    thinnest = circuit.system.network.radius.min()
+    thickness = 1 - thinnest / max(saving.radius, thinnest)
     doubt = shells_doubt(circuit.system, soil, abs(saved).max() / peak, saving.radius)
     answer.doubts[SHELLS] = min(doubt + _OF_FRONT * inductive * thickness, _MOST_DOUBT)
     answer.values |= {
