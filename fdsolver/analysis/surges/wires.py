@@ -24,7 +24,7 @@ from static.solver import System
 SHELLS = "ionisation is a law round each segment, which mostly errs on the high side"
 SLEEVES = "sleeves are not let ionise, which errs on the high side"
 _OF_SAVING, _OF_WIDTH = 0.21, 0.03  # of the share of the voltage that is saved; of the zone's radius over the size
-_OF_REST = 0.02  # of the saving itself, which counts where little voltage is left
+_OF_REST = 0.02  # of the saving itself, where it is more than the voltage that is left
 _OF_LEVEL = 0.33  # more of the share that is saved, where the zone round a level wire reaches the surface
 _OF_FRONT = 0.3  # of the share by which the voltage on the front exceeds that at the crest
 _MOST_DOUBT = 0.95
@@ -74,7 +74,7 @@ def shells_doubt(system: System, soil: Soil, saved: float, radius: float) -> flo
     depths, lengths = system.corners[system.leaking, :2, 2], system.cut.elements.size[system.leaking]
     level = 1 - np.minimum(np.ptp(depths, axis=1) / lengths, 1) ** 2
     lopsided = np.average(level * np.sqrt(np.minimum(radius / (depths.mean(axis=1) + 1e-9), 1)), weights=lengths)
-    of_saving = (_OF_SAVING + _OF_LEVEL * float(lopsided)) * saved / (1 + saved) + _OF_REST * saved
+    of_saving = (_OF_SAVING + _OF_LEVEL * float(lopsided)) * saved / (1 + saved) + _OF_REST * max(saved - 1, 0)
     return min(of_saving + _OF_WIDTH * radius / size + striking, _MOST_DOUBT)
 
 
