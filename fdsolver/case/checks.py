@@ -1,18 +1,19 @@
 """Whether the tables of a case suit one another. `tables` are its conductors by name, one of each make."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from fdsolver.case.parts import MAX_METER_DISTANCE, Output, Soil, Solver, Source
 from fdsolver.case.rod import Rod
 from fdsolver.case.wires import Grid, Ring, Wire, girth_radius, material_of
+from static import Safety
 from static.electrode import MAIN, Conductor, Plate
 from static.errors import FieldError, suggestion
 
 Tables = Mapping[str, Conductor]
 
 
-def check_names(tables: Tables, return_by: str | None, buried: Sequence[str]) -> None:
+def check_names(tables: Tables, return_by: str | None, safety: Safety) -> None:
     """Of the electrodes. A misspelt one would float, and give a plausible wrong answer."""
     first: dict[str, tuple[str, str]] = {MAIN: ("", MAIN)}
     for table, each in tables.items():
@@ -26,7 +27,9 @@ def check_names(tables: Tables, return_by: str | None, buried: Sequence[str]) ->
             f"{next(iter(tables))}.electrode",
             f'is {others[0]!r}, and no conductor is "main", the one that is fed; leave the key out of those that are',
         )
-    named = {"source.return_by": return_by} | {f"safety.buried[{n}]": name for n, name in enumerate(buried, 1)}
+    named = {"source.return_by": return_by}
+    for key, names in (("buried", safety.buried), ("covered", safety.covered)):
+        named |= {f"safety.{key}[{n}]": name for n, name in enumerate(names, 1)}
     for key, name in named.items():
         if name is not None and name not in others:
             remedy = suggestion(name, others) if others else 'give its conductors a key such as electrode = "spike"'

@@ -96,7 +96,7 @@ class Case(Described):
             raise FieldError(
                 "rod", "is missing; give a [rod], or some of [[wire]], [[grid]], [[ring]], [[plate]] and [[drawing]]"
             )
-        check_names(tables, self.source.return_by, self.safety.buried if self.safety else ())
+        check_names(tables, self.source.return_by, self.safety or static.Safety())
         if self.rod:
             check_rod(self.rod, self.soil, self.source, self.solver, _beyond_split(self))
         else:

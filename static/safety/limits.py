@@ -62,6 +62,8 @@ class Safety(Described):
         footwear: for EN 50522, in Ω, of both shoes side by side. With it, or with a surface layer, the ground under
             the feet counts too; with neither, the limit is the bare permissible touch voltage.
         buried: the names of separate electrodes that nobody can touch, such as a pipe with no riser.
+        covered: the names of separate electrodes outside the area that have the surface layer all round them too.
+            A case's verdict passes any others only if they are safe on bare ground.
     """
 
     fault_duration: Annotated[float, within("s", 1e-3, 1e6)] = 0.5
@@ -71,6 +73,7 @@ class Safety(Described):
     standard: Annotated[Literal["IEEE 80", "EN 50522"], BeforeValidator(_standard)] = "IEEE 80"
     footwear: Annotated[float, within("ohm", 0, 1e5)] | None = None
     buried: tuple[str, ...] = ()
+    covered: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.area is not None and not 3 <= len(self.area) <= 1000:

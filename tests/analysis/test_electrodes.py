@@ -6,6 +6,7 @@ from support import CASES, soil
 
 import fdsolver
 import static
+from fdsolver.analysis.judging.cover import uncovered
 from fdsolver.analysis.thin import thin_conductors
 from fdsolver.io.casefile import read_case
 
@@ -81,11 +82,24 @@ def test_metal_within_an_arm_span_is_judged_without_the_feet():
     assert far["safety/passed"][0] and not near["safety/passed"][0]
 
 
-def test_a_fence_that_passes_only_on_the_yards_gravel_is_pointed_out():
+def test_a_fence_that_needs_the_yards_gravel_passes_only_once_that_is_known_to_lie_round_it():
     gravel = {"surface_layer": {"resistivity": 10000, "thickness": 0.15}}
     result = run(current=700, grid=[GRID, fence(3)], safety=gravel)
     (warning,) = (each for each in result.warnings if "surface_layer" in each)
-    assert result["safety/passed"][0] and "'fence'" in warning and f"{1150 * 0.116 / math.sqrt(0.5):.4g} V" in warning
+    bare = 1150 * 0.116 / math.sqrt(0.5)
+    assert result["electrodes/touch"][1] > bare and result["safety/share_of_limit"][0] < 1
+    assert not result["safety/passed"][0]
+    assert "'fence'" in warning and f"{bare:.4g} V" in warning and "safety.covered" in warning
+    covered = run(current=700, grid=[GRID, fence(3)], safety=gravel | {"covered": ["fence"]})
+    assert covered["safety/passed"][0] and not any("surface_layer" in each for each in covered.warnings)
+
+
+def test_an_electrode_within_the_yard_has_its_gravel():
+    post = static.Wire((5, 5, 0), (5, 5, 0.5), 0.02, electrode="post")
+    result = run(
+        current=700, grid=[GRID], wire=[post], safety={"surface_layer": {"resistivity": 1e4, "thickness": 0.15}}
+    )
+    assert uncovered(result) == [] and np.isfinite(result["electrodes/touch"][1])
 
 
 def test_the_end_of_an_insulated_lead_is_touched_at_nearly_the_whole_rise():

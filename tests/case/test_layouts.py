@@ -47,6 +47,7 @@ def test_rods_take_their_grids_electrode_and_survive_a_case_file():
         ({"rods": [{"at": [[0, 0]], "length": 3}]}, r"rods\[1].radius is missing"),
         ({"wire": [WIRE | {"electrode": "spike"}], "source": {"return_by": "spkie"}}, "did you mean 'spike'"),
         ({"source": {"return_by": "main"}}, "source.return_by is 'main', which is the electrode that is fed"),
+        ({"safety": {"covered": ["pipe"]}}, r"safety.covered\[1\] is 'pipe', which is no electrode's name"),
         ({"safety": {"buried": ["pipe"]}}, r"safety.buried\[1] is 'pipe', which is no electrode's name"),
         ({"safety": {"x_over_r": 20}}, r"safety.x_over_r belongs in \[source]"),
         ({"wire": [WIRE | {"electrode": "Main"}]}, "spell them alike"),

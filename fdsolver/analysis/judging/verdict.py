@@ -1,12 +1,11 @@
 """Whether an electrode is safe. It passes only if it does so whatever the error and whichever the soil."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from fdsolver.analysis.judging.cover import uncovered
 from fdsolver.analysis.judging.plausible_range import SoilRange
 from fdsolver.analysis.metal_doubts import unseen_drop
 from fdsolver.case import Source, decrement_factor, sections_in, soil_current
@@ -14,7 +13,6 @@ from fdsolver.result import Result
 from static import Assessment, Safety
 from static.errors import InputError
 from static.quantities import Array
-from static.safety import underfoot
 
 KINDS = ("touch", "step")
 _SAME_FAULT = 1.01  # a surge's current over the source's, up to which the two count as one fault
@@ -65,8 +63,10 @@ def judge(result: Result, soils: SoilRange, in_surge: float) -> tuple[dict[str, 
             f"touch and step voltages are for {soil_current(result.case):,.0f} A in the soil, but the surge has "
             f"{in_surge:,.0f} A RMS; give that as source.current, with its duration in [safety], to judge it"
         )
+    bare, of_the_cover = _on_bare_ground([result, *soils.extremes])
+    utmost.append(bare)
     if shares[0][0] <= 1:
-        notes += _about_the_cover(result)
+        notes += of_the_cover
     share, doubtful = np.max(shares, axis=0), (stronger * np.max(utmost, axis=0) > 1) | (not soils.complete)
     # The default current gives values per ampere, and almost anything would pass at it.
     values = {
@@ -82,20 +82,14 @@ def judge(result: Result, soils: SoilRange, in_surge: float) -> tuple[dict[str, 
     return values, notes
 
 
-def _about_the_cover(result: Result) -> Iterator[str]:
-    """A surface layer is taken to lie everywhere, but a yard's gravel seldom reaches the other electrodes."""
-    safety = result.case.safety
-    if not (safety and safety.surface_layer and "electrodes/touch" in result):
-        return
-    touches, places = result["electrodes/touch"][1:], np.nan_to_num(result["electrodes/touch_at"][1:])
-    limits = replace(safety, surface_layer=None).touch_limits(underfoot(result.case.soil, None, places))[:, 0]
-    if (shares := np.nan_to_num(touches / limits)).max() > 1:
-        n = shares.argmax()
-        yield (
-            f"electrode {str(result['electrodes/name'][n + 1])!r} is within its limit only if safety.surface_layer "
-            f"reaches ({places[n, 0]:.1f}, {places[n, 1]:.1f}); on bare ground its {touches[n]:.4g} V exceed the "
-            f"limit of {limits[n]:.4g} V"
-        )
+def _on_bare_ground(results: list[Result]) -> tuple[Array, list[str]]:
+    """The utmost shares of their limits on the electrodes that may lie beyond the surface layer, in any of these
+    soils, and a warning of the worst."""
+    found = [(each.shares * _caution(result, "touch"), each) for result in results for each in uncovered(result)]
+    if not found:
+        return np.zeros(2), []
+    shares, worst = max(found, key=lambda pair: pair[0][0])
+    return np.max([pair[0] for pair in found], axis=0), [worst.warning()] * bool(shares[0] > 1)
 
 
 def _share(result: Result, kind: str) -> Array:
@@ -104,11 +98,16 @@ def _share(result: Result, kind: str) -> Array:
 
 
 def _utmost_share(result: Result, kind: str) -> Array:
+    return _share(result, kind) * _caution(result, kind)
+
+
+def _caution(result: Result, kind: str) -> float:
+    """By what factor a share of a limit may be too low."""
     errors = _metal_error(result) + sum(
         result[name] for name in ("safety/error_estimate", "model_error") if name in result
     )
     missed = _MISSED_AT_RIMS if kind == "step" and result.case.soil.region else 0
-    return _share(result, kind) * (1 + errors + missed) / (1 - (result.case.safety or Safety()).limit_doubt)
+    return float(1 + errors + missed) / (1 - (result.case.safety or Safety()).limit_doubt)
 
 
 def _metal_error(result: Result) -> float:
