@@ -5,9 +5,10 @@ import shutil
 import subprocess
 
 import pytest
-from support import CASES, ROOT
+from support import CASES, ROOT, soil
 
 import fdsolver
+import static
 from fdsolver.report.plots.style import figure
 
 TITLE = "<script>document.title = 'ran'</script> $5 & $\\frac{"
@@ -51,3 +52,12 @@ def test_the_report_shows_its_title_as_text_on_screen_and_in_print(cli, tmp_path
     printed = " ".join(run("pdftotext", "z.pdf", "-").split())
     for words in (TITLE, "<b>check</b>", "DC resistance", "R_ac/R_dc", "Estimated relative error", "Assumptions"):
         assert words in printed
+
+
+def test_the_legend_of_a_wide_plan_keeps_clear_of_its_label():
+    yard = static.Grid((0, 0), (20, 20), (1, 1), 0.5, 0.005)
+    pipeline = static.Wire((-48, -3, 1), (68, -3, 1), 0.05, electrode="pipeline")
+    case = fdsolver.Case(soil=soil([100]), grid=[yard], wire=[pipeline], source={"current": 2000})
+    figure = fdsolver.solve(case).plot("verdict")
+    figure.draw_without_rendering()
+    assert figure.axes[0].xaxis.label.get_window_extent().y0 > figure.legends[0].get_window_extent().y1 + 5

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fdsolver.report.plots.style import METAL, figure, plain_label
 from fdsolver.report.plots.wire_plots import draw_conductors, frame_plan
@@ -19,7 +20,7 @@ _TOUCHES, _STEPS, _WORST = "#ee7f76", "#e69f00", "#d6342a"  # over their limits
 def _plan(result: Result, title: str) -> tuple[Figure, Any]:
     """With each electrode in a colour of its own."""
     corners = result["segments/corners"]
-    canvas, axes = figure(title, 1, min(max(1 + 6 * np.ptp(result["map/y"]) / np.ptp(result["map/x"]), 4), 6.5))
+    canvas, axes = figure(title, 1, min(max(1.6 + 6 * np.ptp(result["map/y"]) / np.ptp(result["map/x"]), 4), 6.5))
     if not result.electrodes or "segments/electrode" not in result:
         draw_conductors(axes, corners, [0, 1])
     for n, (name, each) in enumerate(result.electrodes.items() if "segments/electrode" in result else ()):
@@ -33,10 +34,19 @@ def _plan(result: Result, title: str) -> tuple[Figure, Any]:
     return canvas, axes
 
 
-def electrodes(result: Result) -> Figure:
-    canvas, _ = _plan(result, "The electrodes, and their potentials against remote earth")
+def _with_legend(canvas: Figure, axes: Any) -> Figure:
+    """The layout leaves too little room for the labels of axes that shrink to keep their aspect. So it is fixed
+    while they fill their place, and they can then only draw back from the legend."""
     canvas.legend(loc="outside lower center", ncols=3, fontsize=8)
+    axes.set_aspect("auto")
+    ConstrainedLayoutEngine().execute(canvas)
+    canvas.set_layout_engine("none")
+    axes.set_aspect("equal")
     return canvas
+
+
+def electrodes(result: Result) -> Figure:
+    return _with_legend(*_plan(result, "The electrodes, and their potentials against remote earth"))
 
 
 def verdict(result: Result) -> Figure:
@@ -54,8 +64,7 @@ def verdict(result: Result) -> Figure:
         label = f"{kind}: {volts:.4g} V against {limit:.4g} V"
         fill = _WORST if volts > limit else "limegreen"
         axes.plot(*result[f"{name}_at"].reshape(-1, 2)[0], marker, color=fill, mec="black", ms=9, zorder=7, label=label)
-    canvas.legend(loc="outside lower center", ncols=3, fontsize=8)
-    return canvas
+    return _with_legend(canvas, axes)
 
 
 def _mark_failing(axes: Any, result: Result, whom: str) -> None:
