@@ -9,6 +9,7 @@ from fdsolver.analysis.thin import model_of
 from fdsolver.io import with_joints
 from static.electrode import components
 from static.quantities import norm
+from static.safety import Area
 
 MAKE = {"radius": 0.004, "depth": 0.5}
 GRID = {"origin": (0, 0), "size": (20, 20), "meshes": (2, 2), **MAKE}
@@ -35,6 +36,17 @@ def test_a_grid_with_every_end_astray_is_whole_again(seed):
     assert loops >= 9 and parts == 1
     assert norm(np.diff(case.drawing[0].line_ends, axis=1)).sum() == pytest.approx(120, abs=1)
     assert with_joints(case) == case
+
+
+@pytest.mark.parametrize("astray", [0.003, 0.017])
+def test_meshes_close_across_joints_that_were_drawn_astray(astray):
+    """Gaps within the thickness of the wires are left as drawn, and wider ones are joined."""
+    along = [(x, y, x + 5, y) for x in range(0, 15, 5) for y in range(0, 20, 5)]
+    lines = np.array(along + [(y, x, y2, x2) for x, y, x2, y2 in along], float)
+    case = join({"lines": lines + np.random.default_rng(1).uniform(-astray, astray, lines.shape)})
+    centres = Area(model_of(case, case.soil, 0.01).exposed(0), None).mesh_centres
+    in_meshes = {(x // 5, y // 5) for x, y in centres.tolist() if 1 < x % 5 < 4 and 1 < y % 5 < 4}
+    assert in_meshes == {(x, y) for x in range(3) for y in range(3)}
 
 
 def test_a_short_line_is_drawn_on_and_a_rod_moves_to_a_typed_grid():
