@@ -75,15 +75,21 @@ def ring(resistivity, r_marks, z_marks, ring_radius, depth, radius, fine=0.03, g
     return 1 / current, axes[0], potential[:, 0] / current
 
 
-def square_grid(resistivity, marks, z_marks, lines, depth, radius, fine=0.1, growth=0.3):
+def square_grid(resistivity, marks, z_marks, lines, depth, radius, fine=0.1, growth=0.3, rod_tip=None):
     """Likewise of a square grid about the origin with wires at ±`lines`, in ground of `resistivity(x, y, z)` that has
-    the same symmetry. A quarter is solved."""
-    x, z = graded([*marks, *lines], fine, growth, 1e6), graded([*z_marks, depth], fine, growth, 1e6)
+    the same symmetry. A quarter is solved. Rods of the same radius may go from its corners to the depth `rod_tip`."""
+    x, z = graded([*marks, *lines], fine, growth, 1e6), graded([*z_marks, depth, rod_tip or depth], fine, growth, 1e6)
     leak, k = np.zeros((len(x), len(x), len(z))), abs(z - depth).argmin()
     length = np.diff(np.minimum([0, *(x[1:] + x[:-1]) / 2, x[-1]], max(lines)))
     for line in lines:
         j = abs(x - line).argmin()
         side = np.hypot(x[j + 1] - (x[j - 1] if j else -x[1]), z[k + 1] - z[k - 1]) / np.sqrt(8)
         leak[:, j, k] = length * _per_metre(resistivity(x, line, depth), side, radius) / (1 if j else 2)
-    current, potential = _solved([x, x, z], 1 / resistivity(*_middles([x, x, z])), leak + leak.swapaxes(0, 1))
+    leak = leak + leak.swapaxes(0, 1)
+    if rod_tip:
+        corner, middles = max(lines), (z[1:] + z[:-1]) / 2
+        j = abs(x - corner).argmin()
+        halves = np.diff(z) / 2 * _per_metre(resistivity(corner, corner, middles), (x[j + 1] - x[j - 1]) / 2, radius)
+        leak[j, j] += np.convolve(halves * (middles > depth) * (middles < rod_tip), [1, 1])
+    current, potential = _solved([x, x, z], 1 / resistivity(*_middles([x, x, z])), leak)
     return 1 / (4 * current), x, potential[..., 0] / (4 * current)

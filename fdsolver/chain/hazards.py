@@ -92,7 +92,7 @@ def assess_fed(
 def _search(
     chain: Chain, circuit: Circuit, state: State, current: float, areas: dict[int, Area], safety: Safety
 ) -> _Found:
-    field, sources = surface_field(chain.model, circuit, state), circuit.system.sources(state.leakage)
+    field, sources = surface_field(chain.model, circuit, state), circuit.system.sources(state.leakage).parts
     quick = {n: QuickVoltages(chain.model, field, current, safety.reach, n) for n in areas}
     searches = {n: Search(quick[n], sources, area, chain.model.soil, safety) for n, area in areas.items()}
     return _Found(quick, searches, searches[0].run(), {n: each.touching() for n, each in searches.items() if n})

@@ -7,9 +7,11 @@ import numpy as np
 
 from fdsolver.chain.circuit import Circuit, State
 from fdsolver.chain.layered import Change, FreeSpace, InducedField, SurfaceReactions
-from static.coupling import BoundaryPotential, Medium, Potential, far_error, group_order, mutual_in_order
+from static.boundaries import GroundPotential
+from static.coupling import Medium, Potential, far_error, group_order, mutual_in_order
 from static.electrode import WIRE, Elements, quadrature
 from static.quantities import Array, dot, norm
+from static.soil import Images
 
 _PHASE = 0.7  # |k| times the length of a piece of a lead, over the electrode or within a wave
 _GROWTH = 0.3  # of a piece's length, with its distance from the electrode
@@ -19,9 +21,9 @@ _FEWEST, _MOST = 10, 200  # pieces across the electrode
 class SurfaceField:
     """The field on the surface per fed ampere. `reactions` must reach every place that is asked for; None at DC."""
 
-    def __init__(self, images: Medium, circuit: Circuit, state: State, reactions: SurfaceReactions | None) -> None:
-        self.circuit, self.state, self._images, self._reactions = circuit, state, images, reactions
-        self._sources, self._reach = circuit.system.sources(state.leakage), circuit.system.reach
+    def __init__(self, images: Images, circuit: Circuit, state: State, reactions: SurfaceReactions | None) -> None:
+        self.circuit, self.state, self._reactions = circuit, state, reactions
+        self._reach = circuit.system.reach
         self._mean = np.append(state.current.mean(axis=1), state.added_current)
         self._leakage = np.pad(state.leakage, (0, len(state.added_current)))
         self._along = circuit.segments.corners[:, 1] - circuit.segments.corners[:, 0]
@@ -30,16 +32,12 @@ class SurfaceField:
         offset = circuit.site.offset * self._factor
         self.tops = state.top_potentials - offset * (np.arange(len(state.top_potentials)) == 0)
         self.metal = state.metal_potential - offset * (circuit.system.electrode == 0)[:, None]
-        self._static = Potential(images, *self._sources[0], self._reach)
+        self._static = GroundPotential(images, circuit.system.sources(state.leakage), self._reach)
 
     @cached_property
     def _induced(self) -> InducedField | None:
         reactions = self._reactions
         return InducedField(reactions, self._leakage, self._mean, far_error(self._reach)) if reactions else None
-
-    @cached_property
-    def _boundary(self) -> BoundaryPotential:
-        return BoundaryPotential(self._images, *self._sources[1], self._reach)
 
     @cached_property
     def _displaced(self) -> Potential | None:
@@ -55,9 +53,7 @@ class SurfaceField:
 
     def static_potential(self, places: Array) -> Array:
         """In Ω at places [n, xy]: the part that changes fast near the conductors."""
-        points = np.pad(places, ((0, 0), (0, 1)))
-        total = self._static(points)
-        return self._factor * (total + self._boundary(points) if len(self._sources) > 1 else total)
+        return self._factor * self._static(np.pad(places, ((0, 0), (0, 1))))
 
     def added(self, places: Array, drag: bool = True) -> Array:
         """[n, 3]: the rest of the potential, which induction and the layers' own changes with frequency add; and,

@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
+from static.boundaries.outlines import MOST_CORNERS, outline_of
 from static.electrode import Elements, quadrature
 from static.quantities import Array
 from static.soil import MAX_CONTRAST, Box, Cylinder, Layer, Region, Soil, Surface, ground_at, interfaces, resistivities
 
 _WIDE = 10  # a region's width over its depth, from which it counts as flat
 _COVERED = 0.5  # the least share of the conductors that lies over, in or under it
-_FEW = 12  # corners; an outline with more stands for a curve
 _LEVEL = 1e-9  # m
 _INSULATING = 1e4  # a surface layer this much worse than all other ground stands for an insulator
 
@@ -63,11 +63,12 @@ def sharp_corners(soil: Soil, flat: dict[int, tuple[float, float]]) -> Array:
     """[n, xyz] at the tops of the flat regions that reach the surface. The steepest steps are met there."""
     found = [np.empty((0, 2))]
     for region in (soil.region[number] for number, (top, _) in flat.items() if top == 0):
-        if isinstance(region, Box):
-            local = np.array([[1, 1j], [1, -1j], [-1, 1j], [-1, -1j]]) @ region.size[:2] / 2
-            turned = local * np.exp(1j * math.radians(region.rotation))
-            found.append(np.column_stack([turned.real, turned.imag]) + region.center[:2])
-        elif isinstance(region, Surface) and len(plan := np.unique(np.array(region.vertices)[:, :2], axis=0)) <= _FEW:
+        if (outline := outline_of(region)) is not None:
+            found.append(np.column_stack([outline.real, outline.imag]))
+        elif (
+            isinstance(region, Surface)
+            and len(plan := np.unique(np.array(region.vertices)[:, :2], axis=0)) <= MOST_CORNERS
+        ):
             found.append(plan)
     return np.pad(np.vstack(found), ((0, 0), (0, 1)))
 

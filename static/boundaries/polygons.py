@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from static.boundaries.solids import Solid
+from static.electrode import quadrilaterals
 from static.quantities import Array, norm
 
 IN_PLANE = 1e-8  # m; a corner this near a plane lies in it
@@ -42,8 +43,6 @@ def sliced(faces: Array, depths: Array) -> list[Array]:
 def split(polygon: Array, body: Solid, candidates: Array) -> Iterator[Array]:
     """Pieces that the body's surface does not pass through."""
     waiting = [(polygon, candidates)]
-    normal = np.cross(polygon - polygon[0], np.roll(polygon, -1, 0) - polygon[0]).sum(axis=0)
-    normal /= norm(normal) + 1e-300
     low, high = body.bounds
     while waiting:
         piece, faces = waiting.pop()
@@ -51,6 +50,8 @@ def split(polygon: Array, body: Solid, candidates: Array) -> Iterator[Array]:
             ((low[faces] <= piece.max(axis=0) + IN_PLANE) & (high[faces] >= piece.min(axis=0) - IN_PLANE)).all(axis=1)
         ]
         if len(faces):
+            normal = np.cross(polygon - polygon[0], np.roll(polygon, -1, 0) - polygon[0]).sum(axis=0)
+            normal /= norm(normal) + 1e-300
             heights = body.planes[0][faces] @ piece.T - body.planes[1][faces, None]
             over = (body.faces[faces] - piece[0]) @ normal
             cuts = (heights.min(axis=1) < -IN_PLANE) & (heights.max(axis=1) > IN_PLANE)
@@ -73,3 +74,14 @@ def as_quadrilaterals(polygon: Array) -> list[Array]:
         return [polygon[:4], polygon[[0, 3, 4, -1]]]
     middle = polygon.mean(axis=0)
     return [np.array([middle, a, b, middle]) for a, b in zip(polygon, np.roll(polygon, -1, 0), strict=True)]
+
+
+def wall_round(plane: Array, depths: Array) -> Array:
+    """Upright faces between successive `depths`, round a level, convex `plane` of faces. Normals point outward."""
+    from scipy.spatial import ConvexHull
+
+    plan = plane[..., :2].reshape(-1, 2)
+    rim = plan[ConvexHull(plan).vertices]  # anticlockwise
+    rim = rim[norm(rim - np.roll(rim, 1, 0)) > 1e-6 * np.ptp(rim)]
+    mesh = np.broadcast_arrays(*np.vstack([rim, rim[:1]]).T[..., None], depths)
+    return quadrilaterals(np.stack(mesh, axis=-1))

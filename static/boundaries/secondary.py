@@ -5,7 +5,9 @@ as the source i ρ/ρ_b among them. Secondary currents q on the boundary cells m
 
     D₂₂ q + D₂₁ i = 0,    ΔR = -R₁₂ D₂₂⁻¹ D₂₁
 
-Each cell's equation holds for the current through the whole cell, not at one point of it.
+Each cell's equation holds for the current through the whole cell, not at one point of it. By reciprocity the
+matrix is symmetric, but with cells it is so only within their error. Its transpose is the better one in a good
+conductor, for the reason given in `potential`.
 """
 
 import math
@@ -14,25 +16,58 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from static.boundaries.cells import HOST, Cells, Ground
+from static.boundaries.balance import Balance
+from static.boundaries.cells import Cells
+from static.boundaries.ground import HOST, Ground
+from static.boundaries.potential import Reciprocal, Sources
+from static.boundaries.shelter import NO_WORSE, Shelter
 from static.coupling import mutual
 from static.electrode import Elements, components
 from static.errors import InputError
 from static.quantities import Array, norm
 from static.soil import HalfSpace
 
-_CELL_REACH = 8.3  # between cells; with less, current goes missing along thin layers
 _HAIR = 1e-8  # m; an element this near a face lies in it
 _GRAZING, _GRAZING_ERROR = 3, 0.06  # within this many radii of a face a wire errs by up to this share of its ρ
 _FEW_CENTIMETRES = 0.04  # m
 _OPEN = 1e8  # the resistance of a segment in an insulator, as a multiple of its resistance in the layers
 
 
+class Equations:
+    """Those of the cells, factorised. `owner` and `layer` are of points round each of the electrode's elements."""
+
+    def __init__(
+        self, ground: Ground, cells: Cells, electrode: Elements, owner: Array, layer: Array, reach: float
+    ) -> None:
+        images, self._balance = ground.images, Balance(ground, cells)
+        background = 1 / images.resistivities[cells.layer]
+        shares = background / background.sum(axis=0)  # of a cell's own current, to either side
+        ratios = cells.conductivity / background
+        self._reflection = (ratios[0] - ratios[1]) / (ratios * shares).sum(axis=0)
+        own = self._balance.among_cells()
+        own *= -self._reflection[:, None]
+        own[np.diag_indices_from(own)] += 1
+        self._factors = linalg.lu_factor(own.T, overwrite_a=True, check_finite=False)
+        driven = self._balance.from_electrode(electrode, owner, layer, reach)
+        driven *= self._reflection[:, None]
+        self.response = linalg.lu_solve(self._factors, driven, trans=1, check_finite=False)  # -D₂₂⁻¹ D₂₁
+        self.coupling = mutual(images, electrode, cells.elements, reach)  # R₁₂
+
+    def reciprocal(self, shelter: Shelter, currents: Array) -> Reciprocal:
+        potentials, images, faces = currents @ self.coupling, shelter.ground.images, self._balance.faces
+        # Complex currents would have the factors copied.
+        parts = linalg.lu_solve(self._factors, np.column_stack([potentials.real, potentials.imag]), check_finite=False)
+        solved = parts @ [1, 1j] if np.iscomplexobj(currents) else parts[:, 0]
+        weights, levels = self._balance.weights(self._reflection * solved)
+        weights *= faces.measure / images.resistivities[images.layer(faces.centre[:, 2])]
+        return Reciprocal(shelter, currents, faces, self._balance.normals, weights, levels)
+
+
 @dataclass(frozen=True)
 class Boundary:
     cells: Elements
     scale: Array  # of each electrode element's current, to its source among the layers
-    response: Array  # the secondary currents per ampere from each element
+    equations: Equations | None  # None if there are no cells
     ground: Ground
     doubt: Array  # Ω·m; what the thin-wire model leaves open for each element that a face grazes
     delicate: Array  # which elements would meet very different ground if a face moved a few centimetres
@@ -40,6 +75,14 @@ class Boundary:
     @property
     def insulated(self) -> Array:
         return self.scale == 0
+
+    def sources(self, electrode: Elements, currents: Array) -> Sources:
+        """When these currents leak."""
+        scaled, equations = currents * self.scale, self.equations
+        secondary = equations.response @ scaled if equations else np.empty(0)
+        shelter = Shelter(self.ground)
+        reciprocal = equations.reciprocal(shelter, currents) if equations and shelter.conductors else None
+        return Sources([(electrode, scaled), (self.cells, secondary)], self.ground, reciprocal)
 
 
 def introduce(ground: Ground, electrode: Elements, layered: Array, reach: float) -> tuple[Array, Boundary]:
@@ -59,16 +102,17 @@ def introduce(ground: Ground, electrode: Elements, layered: Array, reach: float)
         )
     cells = ground.cells()
     _check_way_out(ground, cells, owner[conductivity > 0])
-    matrix, response = layered * scale, np.empty((0, len(electrode)))
-    if len(cells.elements):
-        response = _secondary_currents(ground, cells, electrode, owner, layer, reach) * scale
-        matrix += mutual(images, electrode, cells.elements, reach) @ response
+    equations = Equations(ground, cells, electrode, owner, layer, reach) if len(cells.elements) else None
+    matrix = (layered + equations.coupling @ equations.response if equations else layered) * scale
+    if Shelter(ground).conductors:
+        # In ground worse than its layer of the images, the reciprocal form would have its errors scaled up.
+        matrix = np.where(scale[:, None] < NO_WORSE, matrix.T, matrix)
     matrix[insulated] = 0
     matrix[insulated, insulated] = _OPEN * layered[insulated, insulated]
     own = 1 / np.maximum(conductivity.mean(axis=1), 1e-300) * ~insulated
     doubt = _GRAZING_ERROR * own * _beside_face(ground, electrode, owner, _GRAZING * electrode.radius)
     delicate = _beside_face(ground, electrode, owner, electrode.radius + _FEW_CENTIMETRES)
-    return matrix, Boundary(cells.elements, scale, response, ground, doubt, delicate)
+    return matrix, Boundary(cells.elements, scale, equations, ground, doubt, delicate)
 
 
 def _beside_face(ground: Ground, electrode: Elements, owner: Array, distance: Array) -> Array:
@@ -103,45 +147,6 @@ def _check_clear_of_faces(ground: Ground, electrode: Elements, owner: Array) -> 
             f"a face of {ground.name(max(surface[cut].max(), owner[cut].max()))} runs lengthwise through the "
             f"conductor near ({place}); put its axis exactly in the face, or well clear of it"
         )
-
-
-def _secondary_currents(
-    ground: Ground, cells: Cells, electrode: Elements, owner: Array, layer: Array, reach: float
-) -> Array:
-    images, elements = ground.images, cells.elements
-    conductance = elements.measure / images.resistivities[images.layer(elements.centre[:, 2])]
-    own = mutual(images, elements, elements, _CELL_REACH, cells.normals)
-    driven = mutual(images, elements, electrode, reach, cells.normals)
-    own *= conductance[:, None]
-    driven *= conductance[:, None]
-    background = 1 / images.resistivities[cells.layer]
-    shares = background / background.sum(axis=0)  # of a cell's own current, to either side
-
-    # At high contrast a closed body's net secondary current hangs on a small difference, which quadrature would
-    # swamp. So the current out of each body, layer by layer, is made exactly what its sources put in.
-    closed = [n for n, r in enumerate(ground.regions) if not isinstance(r, HalfSpace) and math.isfinite(r.resistivity)]
-    closed = [n for n in closed if n not in ground.flat]
-    layers = len(images.resistivities)
-    body = cells.owner * layers + cells.layer
-    bodies = np.unique(body[np.isin(cells.owner, closed)])[:, None]
-    if len(bodies):
-        behind, ahead = (side == bodies for side in body)
-        outward = 1.0 * behind - ahead
-        spread = (outward * elements.measure * background.min(axis=0)).T
-        spread = spread @ np.linalg.pinv(outward @ spread)
-        weight = 1 / images.resistivities[layer]
-        holding = ((owner * layers + layer == bodies[..., None]) * weight).sum(axis=2) / weight.sum(axis=1)
-        for through, enclosed in ((own, shares[0] * behind + shares[1] * ahead), (driven, holding)):
-            defect = enclosed - outward @ through
-            for start in range(0, len(through), 512):
-                through[start : start + 512] += spread[start : start + 512] @ defect
-
-    ratios = cells.conductivity / background
-    reflection = ((ratios[0] - ratios[1]) / (ratios * shares).sum(axis=0))[:, None]
-    own *= -reflection
-    own[np.diag_indices_from(own)] += 1
-    factors = linalg.lu_factor(own.T, overwrite_a=True, check_finite=False)
-    return linalg.lu_solve(factors, reflection * driven, trans=1, check_finite=False)
 
 
 def _check_way_out(ground: Ground, cells: Cells, owners: Array) -> None:

@@ -1,17 +1,15 @@
 """Regions as polyhedra, with facets that are finer near the electrode and towards sharp edges."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from static.electrode import area_vectors, distance_to_segments, quadrilaterals
+from static.electrode import Elements, area_vectors, clearance, distance_to_segments, quadrilaterals
 from static.quantities import Array, dot, norm
 from static.soil import Box, Cylinder, Ellipsoid, HalfSpace, Region, Surface, closed_triangles
 
-Distance = Callable[[Array], Array]  # from points [n, xyz] to the electrode
 _APRON_GROWTH = 0.6  # the logarithm of the ratio of successive rings, at fineness 1
 _RAY = np.array([0.2816, 0.1327, 0.9503])  # in no direction that a mesh is likely to have
 
@@ -87,12 +85,18 @@ class Focus:
 
     centre: Array
     size: float
-    distance: Distance
-    heading: Callable[[Array], tuple[Array, Array, Array]]  # `beside_wires`, for the electrode
+    outline: Elements  # of the conductors
+    nearest: float  # m; the least distance from them that counts
+    coarseness: float  # by which cells may be larger beside them
     extent: float  # to which endless planes are kept
     fineness: int
     spots: Array  # [n, xyz]; where potentials must hold on a small scale
     corners: Array  # [n, xyz]; where they must hold on the scale of a step
+
+    def distance(self, points: Array) -> Array:
+        """From the conductors, as it counts for the size of cells."""
+        apart = clearance(points, self.outline) if len(self.outline) else np.full(len(points), np.inf)
+        return self.coarseness * np.maximum(apart, self.nearest)
 
     def square(self, point: Array, normal: Array) -> Array:
         """An endless plane as one face."""
@@ -115,7 +119,8 @@ class Focus:
         return self.centre - frame[2] * ((self.centre - point) @ frame[2]), frame
 
 
-def solid(region: Region, focus: Focus) -> Solid:
+def solid(region: Region, focus: Focus, whole: bool) -> Solid:
+    """With `whole`, a box has just its six faces."""
     if isinstance(region, HalfSpace):
         point, normal = np.array(region.point), np.array(region.normal)
         return Solid(focus.square(point, normal), point + normal / norm(normal))
@@ -126,23 +131,18 @@ def solid(region: Region, focus: Focus) -> Solid:
         return _cylinder(region, focus)
     angle = math.radians(region.rotation)
     turn = np.array([[math.cos(angle), math.sin(angle), 0], [-math.sin(angle), math.cos(angle), 0], [0, 0, 1]])
-    faces = _box(region, focus.fineness) if isinstance(region, Box) else _ellipsoid(region, focus, turn)
+    faces = _box(region, 0 if whole else focus.fineness) if isinstance(region, Box) else _ellipsoid(region, focus, turn)
     return Solid(faces @ turn + region.center, np.array(region.center))
 
 
-def apron(region: Box | Cylinder, body: Solid, depth: float, thickness: float, focus: Focus) -> Array:
+def apron(region: Cylinder, body: Solid, depth: float, thickness: float, focus: Focus) -> Array:
     """The level plane at this depth outside an upright `body`, as rings that widen from its wall."""
     walls = body.faces[abs(body.planes[0][:, 2]) < 1e-6]
     assert body.interior is not None
     rim = walls[..., :2][walls[..., 2] > walls[..., 2].max() - 1e-9] - body.interior[:2]
     _, first = np.unique(np.arctan2(*rim.T[::-1]).round(9) % round(2 * math.pi, 9), return_index=True)
     rim = rim[np.append(first, first[0])]
-    if isinstance(region, Box):
-        turn = np.exp(1j * math.radians(region.rotation))
-        local = (rim @ [1, 1j]) / turn
-        outward = (2 * local.real / region.size[0] + 2j * local.imag / region.size[1]) * turn
-    else:
-        outward = (rim @ [1, 1j]) / region.radius
+    outward = (rim @ [1, 1j]) / region.radius
     step, core = _APRON_GROWTH / focus.fineness, thickness / 2
     gaps = core * np.sinh(step * np.arange(math.asinh(max(focus.extent, 50 * abs(rim).max()) / core) / step + 1))
     mesh = (rim + body.interior[:2]) @ [1, 1j] + gaps[:, None] * outward
@@ -159,7 +159,7 @@ def _frame(axis: Array) -> Array:
 
 def _towards_ends(length: float, width: float, fineness: int) -> Array:
     """Places from 0 to 1, crowded at both ends, where a sharp edge makes the secondary current singular."""
-    count = fineness * math.ceil(2.9 + math.log(max(length / width, 1)))
+    count = max(fineness * math.ceil(2.9 + math.log(max(length / width, 1))), 1)
     u = np.linspace(0, 1, count + 1)
     return (1 - np.cos(np.pi * u)) / 2
 

@@ -12,9 +12,10 @@ from static.coupling.matrix import (
 from static.coupling.multipole import TooCrowded
 from static.coupling.operator import COMPRESS_FROM, Compressed, Dense, Operator, coupling_of
 from static.coupling.pairs import far_error, reach_for
-from static.coupling.potential import BoundaryPotential, evaluate
+from static.coupling.potential import evaluate
 from static.coupling.seating import GENTLE, seat
 from static.coupling.surface import Potential
+from static.coupling.tiles import BoundaryPotential
 
 __all__ = [
     "COMPRESS_FROM",

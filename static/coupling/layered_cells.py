@@ -67,7 +67,9 @@ class LayeredCoupling(Coupling):
     """Takes that quicker way where it pays."""
 
     def closely(self, rows: Array, columns: Array) -> Array:
-        if CELL not in self._kinds or len(self._images.weight) < _MANY_IMAGES or len(rows) < _MANY_PAIRS:
+        # The current through a cell may be what is left when the images have cancelled, so it takes one rule for all.
+        worthwhile = len(rows) >= _MANY_PAIRS or (self._kinds[0] == CELL and self._normals is not None)
+        if CELL not in self._kinds or len(self._images.weight) < _MANY_IMAGES or not worthwhile:
             return super().closely(rows, columns)
         blocks = [self._kinds_of_rule(rows[n : n + CHUNK], columns[n : n + CHUNK]) for n in range(0, len(rows), CHUNK)]
         kind, values = np.concatenate(blocks), np.empty(len(rows), self._images.weight.dtype)

@@ -193,7 +193,7 @@ class Coupling:
         source = mirrored(self._sources.corners[columns])
         if self._normals is not None:
             if kinds[0] == CELL:
-                points, weights = quadrature(source, WIRE, 6)
+                points, weights = quadrature(source, min(kinds[1], WIRE), 6)
                 view = integrals.CellView(points, corners)
                 return (view.solid_angle() / view.area * weights.T).sum(axis=0)
             if kinds[1] == CELL:

@@ -10,7 +10,6 @@ from static.quantities import Array
 
 _NODES = np.cos(np.pi * (np.arange(7) + 0.5) / 7)  # Chebyshev; good to 1e-5 of the far part
 _TO_SERIES = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, 6))
-_LARGEST_TILE, _SMALLEST_TILE = 1024.0, 0.125  # half their sides, in m
 _LEAF = 100  # points; fewer are not worth interpolating
 
 
@@ -51,8 +50,8 @@ def _add_far(
     gap = np.linalg.norm(centres[columns] - np.clip(centres[columns], low, high), axis=1)
     far = gap > np.maximum(1.2 * half.max(), coupling.source_reach(columns))
     if far.any():
-        smooth = coupling.smooth(_nodes(middle, half), rows[0], columns[far])
-        total[rows] += _interpolate(np.einsum("ij,j->i", smooth, currents[columns[far]]), middle, half, points[rows])
+        smooth = coupling.smooth(patch_nodes(middle, half), rows[0], columns[far])
+        total[rows] += interpolate(np.einsum("ij,j->i", smooth, currents[columns[far]]), middle, half, points[rows])
     quarter = (points[rows, :2] > middle) @ np.where(half > half.max() / 2, [1, 2], 0)
     if len(rows) <= 4 * _LEAF:  # its quarters would be too few to interpolate
         _add_direct(coupling, currents, total, rows, columns[~far])
@@ -61,52 +60,13 @@ def _add_far(
         _add_far(coupling, points, centres, currents, total, rows[quarter == number], columns[~far])
 
 
-def _nodes(middle: Array, half: Array) -> Array:
+def patch_nodes(middle: Array, half: Array) -> Array:
     """[xy, node] of a patch."""
     return middle[:, None] + half[:, None] * np.array(np.meshgrid(_NODES, _NODES, indexing="ij")).reshape(2, -1)
 
 
-def _interpolate(samples: Array, middle: Array, half: Array, points: Array) -> Array:
+def interpolate(samples: Array, middle: Array, half: Array, points: Array) -> Array:
+    """At points within a patch, from `samples` at its nodes."""
     series = _TO_SERIES @ samples.reshape(len(_NODES), -1) @ _TO_SERIES.T
     x, y = np.polynomial.chebyshev.chebvander((points[:, :2] - middle).T / (half[:, None] + 1e-300), len(_NODES) - 1)
     return ((x @ series) * y).sum(axis=1)
-
-
-class BoundaryPotential:
-    """The potential of boundary cells. They are large, so they are near most points, and that is costly. But they
-    mostly lie well below the surface, so there it is interpolated on square tiles, which are kept for later calls."""
-
-    def __init__(self, medium: Medium, cells: Elements, currents: Array, reach: float) -> None:
-        self._exact = lambda points: evaluate(medium, points, cells, currents, reach)
-        self._low, self._high = cells.corners.min(axis=1), cells.corners.max(axis=1)
-        self._tiles: dict[tuple[float, ...], Array] = {}
-        self._divided: set[tuple[float, ...]] = set()  # tiles with smaller ones within
-
-    def __call__(self, points: Array) -> Array:
-        direct, covered = [np.flatnonzero(points[:, 2] > 0)], {}
-        waiting = [(_LARGEST_TILE, np.flatnonzero(points[:, 2] == 0))]
-        while waiting:
-            half, rows = waiting.pop()
-            corners, which = np.unique(np.floor(points[rows, :2] / (2 * half)) @ [1, 1j], return_inverse=True)
-            for number, middle in enumerate((2 * np.column_stack([corners.real, corners.imag]) + 1) * half):
-                tile, inside = (half, *middle), rows[which == number]
-                if tile in self._tiles or (len(inside) > _LEAF // 4 and self._gap(middle, half) > half):
-                    covered[tile] = inside
-                elif half > _SMALLEST_TILE and (len(inside) > _LEAF // 4 or tile in self._divided):
-                    self._divided.add(tile)
-                    waiting.append((half / 2, inside))
-                else:
-                    direct.append(inside)
-        new, rows = [tile for tile in covered if tile not in self._tiles], np.concatenate(direct)
-        nodes = [np.pad(_nodes(np.array(tile[1:]), np.full(2, tile[0])).T, ((0, 0), (0, 1))) for tile in new]
-        values = self._exact(np.concatenate([points[rows], *nodes]))
-        total = np.empty(len(points), values.dtype)
-        total[rows] = values[: len(rows)]
-        self._tiles |= zip(new, values[len(rows) :].reshape(-1, len(_NODES) ** 2), strict=True)
-        for tile, inside in covered.items():
-            total[inside] = _interpolate(self._tiles[tile], np.array(tile[1:]), np.full(2, tile[0]), points[inside])
-        return total
-
-    def _gap(self, middle: Array, half: float) -> float:
-        beyond = np.maximum(self._low - [*(middle + half), 0], [*(middle - half), 0] - self._high)
-        return float(np.linalg.norm(np.maximum(beyond, 0), axis=1).min(initial=np.inf))

@@ -100,7 +100,7 @@ def beside_wires(points: Array, elements: Elements) -> tuple[Array, Array, Array
     """For each point: the nearest wire's direction, the distance from it, and the distance to its nearer end."""
     wires = elements[elements.dimension == WIRE]
     heading, apart, to_end = np.zeros((len(points), 3)), np.zeros(len(points)), np.zeros(len(points))
-    step = max(1, 50_000 // len(elements))
+    step = max(1, 50_000 // max(len(wires), 1))
     for first in range(0, len(points) if len(wires) else 0, step):
         some = np.s_[first : first + step]
         distance, place = distance_to_segments(points[some, None], wires.corners[:, 0], wires.corners[:, 1])

@@ -18,6 +18,7 @@ TOLERANCE = 0.02  # of each voltage
 BLIND_ERROR = 0.08  # of a touch or step voltage, with even leakage along whole spans
 _RIVAL = 0.8  # a peak this high beside the highest may overtake it when both are refined
 _MOST_SPOTS = 8
+_DOUBTED = 0.4  # of an extrapolation's correction, however well it agrees with the one before
 _SLIGHT = 0.1  # of the highest touch voltage; a lower one on another electrode converges as a share of this
 
 
@@ -57,22 +58,35 @@ def assess(solution: Solution, soil: Soil, safety: Safety | None = None) -> Asse
     return assess_area(solution, soil, safety, Area(stage_of(solution).model.exposed(0), safety.area))[0]
 
 
-def assess_area(solution: Solution, soil: Soil, safety: Safety, area: Area) -> tuple[Assessment, Solution]:
-    """`area` is the fed electrode's. Also returns the solution as refined."""
+def assess_area(
+    solution: Solution, soil: Soil, safety: Safety, area: Area, for_cells: bool = False
+) -> tuple[Assessment, Solution]:
+    """`area` is the fed electrode's. Also returns the solution as refined. With `for_cells`, its boundary cells will
+    serve another solver, so the error is theirs with no credit for extrapolation."""
     spots, others = np.empty((0, 3)), separate_areas(stage_of(solution).model, safety)
     within_reach = list(bridges({0: area} | others, safety))
+    first = stage_of(solution)
+    if first.ground and first.ground.regular and not first.earlier:
+        # A search costs more than the third level does, and two seldom settle a step across a corner.
+        solution = refined(solution, spots, True, spots) or solution
     while True:
         voltages, stage = DirectVoltages(solution), stage_of(solution)
-        search = Search(voltages, stage.sources, area, soil, safety)
-        worst, rougher = search.run(), stage.rougher
+        rougher = stage.rougher
+        # With an extrapolation before it, the level below is close enough to show where the peaks lie.
+        guide = DirectVoltages(rougher) if rougher and stage.earlier else None
+        search = Search(guide or voltages, stage.sources, area, soil, safety)
+        worst = search.retried(search.run(), voltages) if guide else search.run()
         touches = {}
         for number, own in others.items():
             beside = Search(held := DirectVoltages(solution, number), stage.sources, own, soil, safety)
             touches[number] = touch_hazards(beside, beside.touching(), held)
         error = blind = BLIND_ERROR * stage.blind_share
         if rougher:
-            change = _change(worst, voltages, DirectVoltages(rougher))
-            error += stage.remainder * max(change, _change_of_others(touches, worst, rougher))
+            left = stage.remainder * _largest_change(worst, touches, voltages, rougher)
+            if stage.earlier:  # what was left has been extrapolated away, as far as two extrapolations agree
+                shift = _largest_change(worst, touches, voltages, stage.earlier)
+                left = max(shift, left if for_cells else _DOUBTED * left)
+            error += left
             if np.any(stage.fineness.ahead):
                 error = max(error, _overtaking(worst, voltages, DirectVoltages(rougher), stage.remainder))
         missed = _unresolved_rims(worst, solution, spots)
@@ -93,6 +107,10 @@ def worst_places(worst: Worst) -> tuple[Array, Array]:
     and the critical step."""
     places = np.array([peaks.places[0] for peaks in (worst.touch, worst.mesh, worst.critical_touch)])
     return places, both_feet(np.array([peaks.places[0] for peaks in (worst.step, worst.critical_step)]))
+
+
+def _largest_change(worst: Worst, touches: dict[int, tuple[Hazard, Hazard]], fine: Voltages, rough: Solution) -> float:
+    return max(_change(worst, fine, DirectVoltages(rough)), _change_of_others(touches, worst, rough))
 
 
 def _change(worst: Worst, fine: Voltages, rough: Voltages) -> float:
@@ -134,7 +152,7 @@ def _contenders(worst: Worst, touches: dict[int, tuple[Hazard, Hazard]]) -> Arra
 def _unresolved_rims(worst: Worst, solution: Solution, spots: Array) -> Array:
     """Feet of the worst steps that stand by a region's boundary, whose cells are not yet graded towards them."""
     missed = np.empty((0, 3))
-    if len(stage_of(solution).sources) < 2:
+    if not (ground := stage_of(solution).ground) or ground.regular:
         return missed
     cells = stage_of(solution).sources[1][0]
     low, high = cells.corners.min(axis=1), cells.corners.max(axis=1)

@@ -12,6 +12,7 @@ from static.safety.limits import STEP
 CLIMBERS = 16  # best candidates from which the search goes on
 _FINEST_STRIDE = 3e-3  # m, or radians
 _MOST_ROUNDS = 80
+_CONTENDING, _SHORT_STRIDE = 0.8, 0.15  # of the highest peak; m, or radians
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -56,6 +57,14 @@ def climb(
         strides[live] /= np.where(gained, 1, 3)
     order = np.argsort(-heights, kind="stable")
     return Peaks(np.maximum(heights[order], 0), places[order])
+
+
+def climb_on(
+    height: Callable[[Array], Array], peaks: Peaks, allowed: Callable[[Array], Array] = lambda places: places
+) -> Peaks:
+    """From the higher `peaks` of a function that is much like `height`."""
+    places = peaks.places[peaks.heights >= _CONTENDING * peaks.heights.max()]
+    return climb(height, Peaks(height(places), places), _SHORT_STRIDE, allowed)
 
 
 def directions(angles: Array) -> Array:

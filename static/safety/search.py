@@ -10,7 +10,7 @@ import numpy as np
 from static.electrode import CELL, Elements
 from static.quantities import Array
 from static.safety.area import Area
-from static.safety.climbing import Peaks, climb, directions
+from static.safety.climbing import Peaks, climb, climb_on, directions
 from static.safety.footing import underfoot
 from static.safety.limits import STEP, Safety
 from static.soil import Soil
@@ -92,6 +92,21 @@ class Search:
         critical_touch, self.failing_touches = _critical(touch, self.touch_limits, highest_touch, touches, allowed)
         critical_step, self.failing_steps = _critical(step, self.step_limits, highest_step, steps, lambda at: at)
         return Worst(highest_touch, mesh, highest_step, critical_touch, critical_step)
+
+    def retried(self, worst: Worst, voltages: Voltages) -> Worst:
+        """Carries the higher of the peaks that `run` found over to more exact `voltages`, which cost more."""
+        within, reached = (partial(self._area.nearest, margin=each) for each in (0, self._safety.reach or 1e-9))
+
+        def step(steps: Array) -> Array:
+            return voltages.step(both_feet(steps))
+
+        return Worst(
+            climb_on(voltages.touch, worst.touch, reached),
+            climb_on(voltages.touch, worst.mesh, within),
+            climb_on(step, worst.step),
+            climb_on(lambda at: voltages.touch(at) / self.touch_limits(at)[..., 0], worst.critical_touch, reached),
+            climb_on(lambda at: step(at) / self.step_limits(at)[..., 0], worst.critical_step),
+        )
 
     def touching(self) -> tuple[Peaks, Peaks]:
         """The highest and the critical touch voltages alone, as for a separate electrode."""

@@ -3,9 +3,10 @@
 from static.boundaries import TooManyCells
 from static.coupling import TooCrowded
 from static.quantities import Array
+from static.solver.extrapolation import extrapolated, extrapolation_weight
 from static.solver.marking import Fineness, finer, near
 from static.solver.model import FINENESS, MAX_WITH_REGIONS
-from static.solver.refinement import Refinement, extrapolation_weight
+from static.solver.refinement import Refinement
 from static.solver.solution import Solution, carrying, solved, stage_of, staged
 
 _RIM_CAUTION = 1.3  # at a rim's corners the order is lower still
@@ -15,7 +16,8 @@ def refined(solution: Solution, spots: Array, next_level: bool, places: Array) -
     """The solution on its next level or its own, with boundary cells graded towards the `spots` [n, xyz]. A large
     layout is refined only round the `places` [n, xyz].
 
-    It is not extrapolated, since the rim of a curved region moves from level to level. None means past the limits.
+    It is extrapolated only in regular ground, since the rim of a curved region moves from level to level. None means
+    past the limits.
     """
     stage = stage_of(solution)
     model, length, now = stage.model, stage.segment_length, stage.fineness
@@ -30,6 +32,15 @@ def refined(solution: Solution, spots: Array, next_level: bool, places: Array) -
             return carrying(refinement.judged(after, None)[0][0], solution.current)
         except TooCrowded:
             return None
+
+    if stage.ground and stage.ground.regular:
+        if model.plan(level, length).size > MAX_WITH_REGIONS:
+            return None
+        try:
+            fine = solved(model, model.system(level, length), refinement.uniform)
+        except TooManyCells:
+            return None
+        return carrying(extrapolated(fine, solution, level, length), solution.current)
 
     def solve(level: int) -> Solution:
         # A voltage that is a small share of the rise needs more of the cells to be integrated closely.

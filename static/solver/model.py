@@ -18,8 +18,6 @@ from static.electrode import (
     Elements,
     Network,
     Plan,
-    beside_wires,
-    clearance,
     connect,
     cut,
     distance_to_segments,
@@ -105,9 +103,9 @@ class Model:
             return plan_length(network, segment_length)
         # Beside boundary cells a few more segments cost nothing, and then the cells alone limit the accuracy.
         more = sum(plan_level(network, n).size <= 200 for n in (2, 3)) if self.soil.region else 0
-        if self._flat:  # it takes many cells at any size
-            size = plan_level(network, 2).size
-            more = max(more, (size <= MAX_WITH_REGIONS) + (size <= _FEW_CELLS))
+        if self._flat:  # it takes three levels, so the third should be within the limit
+            fitting = sum(plan_level(network, n).size <= MAX_WITH_REGIONS for n in (2, 3))
+            more = max(more, 1) if fitting == 2 else -(level > 1 and not fitting)
         return plan_level(network, min(level + more, len(SEGMENTS) - 1), ahead)
 
     def system(
@@ -165,7 +163,8 @@ class Model:
         metres, and little changes along it. The error estimate still judges the result."""
         for factor in _COARSENESS[:-1] if self._flat else ():
             with suppress(TooManyCells):
-                if len(self._ground(0, NOWHERE, factor).cells().elements) <= _FEW_CELLS:
+                ground = self._ground(0, NOWHERE, factor)
+                if len(ground.cells().elements) <= _FEW_CELLS / (1 + ground.regular):
                     return factor
         return _COARSENESS[-1] if self._flat else 1
 
@@ -178,16 +177,8 @@ class Model:
                 reaches.append(abs(np.dot(centre - region.point, region.normal)) / math.hypot(*region.normal))
         # Endless planes grow with the level, so that the error estimate sees where they were cut off.
         extent = 50 * 2.0 ** min(level, 4) * max(reaches)
-        focus = Focus(
-            centre,
-            size,
-            lambda at: coarseness * np.maximum(clearance(at, self.outline), nearest),
-            lambda at: beside_wires(at, self.outline),
-            extent,
-            FINENESS[level],
-            spots,
-            sharp_corners(self.soil, self._flat),
-        )
+        corners = sharp_corners(self.soil, self._flat)
+        focus = Focus(centre, size, self.outline, nearest, coarseness, extent, FINENESS[level], spots, corners)
         return Ground(self.images, self.soil, self._flat, focus, self._folded)
 
     def _connect(self, ground: Ground | None) -> Network:

@@ -10,6 +10,7 @@ from static.coupling import COMPRESS_FROM, TooCrowded
 from static.electrode import MAX_SEGMENTS, Plate, clearance
 from static.errors import ConvergenceError, InputError
 from static.quantities import Array
+from static.solver.extrapolation import extrapolated, extrapolation_weight
 from static.solver.marking import Fineness, finer, head_start, is_large, most_in_error, near
 from static.solver.model import FINENESS, MAX_WITH_REGIONS, Model
 from static.solver.solution import Solution, solved, stage_of, staged
@@ -20,7 +21,6 @@ _RESIDUAL_SHARE = 0.1  # of that share, where each iteration is costly
 _SURFACE_SAMPLES = 60
 _SMALL = 40  # segments; fewer cost as much in overhead
 _MOST_TO_START = 0.95  # of the segments allowed; the rest is kept for local refinement
-_BOUNDARY_ORDER = 1.5  # observed; sharp edges and thin layers keep it under 2
 # The error left, as a share of the change from the cut half as fine: graded cuts converge faster than even ones.
 _REMAINDER_GRADED, _REMAINDER_EVEN = 0.6, 2.5
 _UNCUT = 0.02  # the error of even leakage along a whole span, as a share of its self term
@@ -139,7 +139,8 @@ class Refinement:
 
     def _with_regions(self, segment_length: float | None) -> Iterator[Attempt]:
         """Successive levels are extrapolated, and each extrapolation is judged against the one before."""
-        coarse, before, limit = None, np.empty(0), np.empty(0)
+        last: Solution | None = None
+        before, limit = np.empty(0), np.empty(0)
         for level in range(len(FINENESS)):
             if level > 1 and self.model.plan(level, segment_length).size > MAX_WITH_REGIONS:
                 return
@@ -154,27 +155,19 @@ class Refinement:
                     "given a resistivity, such as 10,000 times the soil's"
                 ) from None
             self.level, self.unextrapolated, now = level, fine.resistance, self._observe(fine)
-            if coarse:
-                weight = extrapolation_weight(level)
-                correction = weight * (now - before)
+            last = extrapolated(fine, last, level, segment_length) if last else fine
+            if level:
+                correction = extrapolation_weight(level) * (now - before)
                 # The first extrapolation has no other to be compared with, so all of its correction is in doubt.
                 shift = abs(now + correction - limit) if len(limit) else abs(correction)
                 limit = now + correction
-                rises, resistances = (
-                    (1 + weight) * getattr(stage_of(fine), name) - weight * getattr(stage_of(coarse), name)
-                    for name in ("rises", "resistances")
-                )
-                extrapolated = staged(
-                    replace(fine, resistance=float(rises[0])), fineness=Fineness(level), segment_length=segment_length,
-                    rougher=coarse, remainder=weight / (1 + weight), weight=weight, rises=rises,
-                    resistances=resistances,
-                )  # fmt: skip
-                doubt, count = np.nan_to_num(np.maximum(shift, abs(correction) / 4)), len(rises)
+                resistances = stage_of(last).resistances
+                doubt, count = np.nan_to_num(np.maximum(shift, abs(correction) / 4)), len(resistances)
                 if count > 1:  # the cells keep reciprocity only within their error
                     mutual = doubt[count : self._of_electrodes]
                     np.maximum(mutual, abs(resistances - resistances.T).ravel() / 2, out=mutual)
-                yield extrapolated, doubt / self._scales(extrapolated, len(doubt))
-            coarse, before = fine, now
+                yield last, doubt / self._scales(last, len(doubt))
+            before = now
 
     def _observe(self, solution: Solution, in_soil: bool = True) -> Array:
         """The electrodes' potentials, their mutual resistances if there are several, and the potentials watched."""
@@ -186,11 +179,6 @@ class Refinement:
         rise, own = abs(solution.resistance), abs(solution.resistances.diagonal())
         scales = np.append(np.maximum(abs(solution.potentials), rise), np.minimum.outer(own, own))
         return np.append(scales[: self._of_electrodes], np.full(count - self._of_electrodes, rise))
-
-
-def extrapolation_weight(level: int) -> float:
-    """The boundary cells' error on a level, as a share of the change from the one before."""
-    return 1 / ((FINENESS[level] / FINENESS[level - 1]) ** _BOUNDARY_ORDER - 1)
 
 
 def _surface_samples(model: Model) -> Array:

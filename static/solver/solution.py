@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from static.boundaries import Ground
-from static.coupling import BoundaryPotential, Potential, evaluate
+from static.boundaries import Ground, GroundPotential, Sources
+from static.coupling import evaluate
 from static.electrode import WIRE, Elements
 from static.errors import InputError
 from static.quantities import Array
@@ -25,13 +25,12 @@ class Stage:
     """What lies behind a solution, and where it stands in its refinement.
 
     The error of a value is about `remainder` times its change from the `rougher` solution. With regions, `weight`
-    times that change has been added to it.
+    times that change has been added to it; and where the ground is regular, `earlier` is the extrapolation before.
     """
 
     model: Model
     corners: Array
-    sources: list[tuple[Elements, Array]]  # per ampere; the electrode comes first, then any boundary cells
-    ground: Ground | None
+    acting: Sources  # per ampere
     reach: float
     equipotential: bool
     blind_share: float  # of the current, which leaks from spans in too few pieces to show their error
@@ -43,6 +42,16 @@ class Stage:
     rougher: "Solution | None" = None
     remainder: float = 0.0
     weight: float = 0.0
+    earlier: "Solution | None" = None
+
+    @property
+    def sources(self) -> list[tuple[Elements, Array]]:
+        """The electrode and then any boundary cells, each with its currents among the layers."""
+        return self.acting.parts
+
+    @property
+    def ground(self) -> Ground | None:
+        return self.acting.ground
 
 
 @dataclass(frozen=True)
@@ -125,10 +134,7 @@ class Solution:
             total = self._potential(points)
         else:
             total = evaluate(images, points, *electrode, 2 * stage.reach, direction)
-        if cells and direction is None:
-            total += self._boundary(points)
-        elif cells:
-            total += evaluate(images, points, *cells[0], stage.reach, direction)
+            total += sum(evaluate(images, points, *each, stage.reach, direction) for each in cells)
         if stage.weight and stage.rougher:
             total += stage.weight * np.nan_to_num(total - stage.rougher._evaluate(points, direction))
         if stage.ground:
@@ -136,16 +142,8 @@ class Solution:
         return total
 
     @cached_property
-    def _potential(self) -> Potential:
-        return Potential(self._stage.model.images, *self._stage.sources[0], self._stage.reach)
-
-    @cached_property
-    def _boundary(self) -> BoundaryPotential:
-        """Its cells are far less exact than the electrode's segments, so they can count as far sooner; but not those
-        that undo a flat region, which carry more current than the electrode does."""
-        stage = self._stage
-        reach = stage.reach if stage.ground and stage.ground.flat else stage.reach / 2
-        return BoundaryPotential(stage.model.images, *stage.sources[1], reach)
+    def _potential(self) -> GroundPotential:
+        return GroundPotential(self._stage.model.images, self._stage.acting, self._stage.reach)
 
 
 def describe(
@@ -173,10 +171,9 @@ def _described(
     model: Model, system: System, rises: Array, resistances: Array, shares: Array, equipotential: bool,
     model_error: float, notes: list[str],
 ) -> Solution:  # fmt: skip
-    ground = system.boundary.ground if system.boundary else None
     blind = float(abs(shares[system.cut.blind]).sum())
     stage = Stage(
-        model, system.corners, system.sources(shares), ground, system.reach, equipotential, blind, system.electrode,
+        model, system.corners, system.sources(shares), system.reach, equipotential, blind, system.electrode,
         rises, resistances,
     )  # fmt: skip
     return Solution(float(rises[0]), 1.0, math.nan, model_error, shares, (*notes, *cautions(model, system)), stage)
@@ -191,8 +188,8 @@ def staged(solution: Solution, **changes: Any) -> Solution:
 
 
 def carrying(solution: Solution, current: float) -> Solution:
-    rougher = solution._stage.rougher
-    solution = staged(solution, rougher=rougher and carrying(rougher, current))
+    others = {name: getattr(solution._stage, name) for name in ("rougher", "earlier")}
+    solution = staged(solution, **{name: other and carrying(other, current) for name, other in others.items()})
     return replace(solution, current=current, leakage=solution.leakage * (current / solution.current))
 
 

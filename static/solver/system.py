@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from static.boundaries import Boundary
+from static.boundaries import Boundary, Sources
 from static.coupling import Operator
-from static.electrode import Cut, Elements, Network
+from static.electrode import Cut, Network
 from static.quantities import Array
 from static.solver.currents import Leakage, even_leakage, factorised_leakage, iterated_leakage
 
@@ -69,12 +69,10 @@ class System:
         shares, resistances = self.solve(uniform)
         return float(resistances[0, 0]), shares[:, 0]
 
-    def sources(self, currents: Array) -> list[tuple[Elements, Array]]:
+    def sources(self, currents: Array) -> Sources:
         """All that acts among the layers when these currents leak."""
-        if self.boundary is None:
-            return [(self.cut.elements, currents)]
-        secondary = (self.boundary.cells, self.boundary.response @ currents)
-        return [(self.cut.elements, currents * self.boundary.scale), secondary]
+        elements = self.cut.elements
+        return self.boundary.sources(elements, currents) if self.boundary else Sources([(elements, currents)])
 
 
 def own_reach(reach: float, count: int) -> float:

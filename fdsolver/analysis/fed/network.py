@@ -32,7 +32,7 @@ def solve_fed(
     converged, of_regions = ideal, None
     if model.soil.region:  # their cells are refined at DC, for the worst places too
         progress("the regions' boundaries")
-        of_regions, converged = assess_area(ideal, model.soil, safety, area)
+        of_regions, converged = assess_area(ideal, model.soil, safety, area, for_cells=True)
     chain = _chain(case, ideal, converged, progress)
     solved = spectrum.alternating(case)
     response = chain.respond(solved, spectrum.field_frequencies(case) if detailed else solved[:0], power)

@@ -1,14 +1,17 @@
 """Wide flat regions, which the images take as layers."""
 
 import math
+from itertools import pairwise
 
+import numpy as np
 import pytest
-from support import PERFECT, soil, solve
+from support import PERFECT, REFERENCE, soil, solve
 
 import fdsolver
 import static
-from static import Box, Cylinder, Grid, Wire
-from static.solver import stage_of
+from static import Box, Cylinder, Grid, Surface, Wire
+from static.solver import Model, solved, stage_of
+from static.solver.extrapolation import extrapolated
 
 ROD = Wire((0, 0, 0), (0, 0, 2), 0.004)
 
@@ -50,9 +53,52 @@ def test_a_pad_laid_on_top_of_the_ground_counts_for_nothing_and_is_warned_of(pad
     assert not above or static.assess(found, soil([100], region=[pad])).touch < found.resistance
 
 
-def test_a_grid_in_a_square_pad_agrees_with_finite_volumes():
+def test_a_substation_in_its_pad_of_fill_agrees_with_finite_volumes():
     """The reference is `square_grid` of benchmarks/volume_reference.py, extrapolated over the growth of its cells."""
-    pad = Box(center=(0, 0, 0), size=(16, 16, 1.6), resistivity=80)
-    solution = as_a_layer(soil([2000], region=[pad]), [Grid((-4, -4), (8, 8), (2, 2), 0.5, 0.005)])
-    assert solution.resistance == pytest.approx(54.44, rel=solution.error_estimate)
-    assert solution.resistance - solution.potential([2, 2, 0]) == pytest.approx(0.993, rel=0.02)
+    case = fdsolver.load_case(REFERENCE / "cases" / "site-fill-pad.toml")
+    solution = as_a_layer(case.soil, case.grid)
+    assert solution.resistance == pytest.approx(13.163, rel=solution.error_estimate)
+    touches = solution.resistance - solution.potential([[-0.707, -0.707, 0], [0, 0, 0]])
+    assert touches == pytest.approx([0.578, 0.2817], rel=0.01)
+
+
+def on_two_levels(ground, conductors):
+    model = Model(ground, conductors, 5e-3)
+    return extrapolated(*(solved(model, model.system(level), False) for level in (1, 0)), 1, None)
+
+
+def test_at_a_contrast_of_500_a_touch_of_a_three_hundredth_of_the_rise_agrees_with_finite_volumes():
+    """The reference is as above. The secondary currents alone would give half as much again."""
+    pad = Box(center=(0, 0, 0), size=(46, 46, 2), resistivity=20)
+    solution = on_two_levels(soil([1e4], region=[pad]), [Grid((-20, -20), (40, 40), (4, 4), 0.5, 0.005)])
+    assert solution.resistance == pytest.approx(88.1, rel=5e-3)
+    assert solution.resistance - solution.potential([20.707, 20.707, 0]) == pytest.approx(0.265, rel=0.01)
+
+
+def test_touch_voltages_in_a_wide_pad_are_those_of_an_endless_layer_and_have_no_jump_at_its_wall():
+    pad = Box(center=(0, 0, 0), size=(300, 200, 2), rotation=25, resistivity=50)
+    grid, places = [Grid((-3, -3), (6, 6), (1, 1), 0.5, 0.005)], [[0, 0, 0], [3.7, 3.7, 0]]
+    found, layered = on_two_levels(soil([1000], region=[pad]), grid), static.solve(soil([50, 1000], [1]), grid)
+    assert found.resistance - found.potential(places) == pytest.approx(
+        layered.resistance - layered.potential(places), rel=5e-3
+    )
+    across = np.outer(150 + np.array([-1e-3, 0, 1e-3]), [math.cos(math.radians(25)), math.sin(math.radians(25)), 0])
+    assert np.ptp(found.potential(across)) < 1e-3 * found.resistance
+
+
+def prism(*corners):
+    """Its floor is a fan from the first corner."""
+    count = len(corners)
+    walls = [each for a, b in pairwise([*range(count), 0]) for each in ((a, b, a + count), (b, a + count, b + count))]
+    floor = [(count, count + n, count + n + 1) for n in range(1, count - 1)]
+    return Surface(vertices=[(*each, z) for z in (0, 0.8) for each in corners], triangles=walls + floor, resistivity=80)
+
+
+def test_the_cells_round_an_l_shaped_pad_cover_its_walls_and_the_plane_beyond_them_once():
+    pad = prism((0, 0), (0, 12), (-10, 12), (-10, -10), (20, -10), (20, 0))
+    ground = Model(soil([2000], region=[pad]), [Grid((-8, -8), (6, 6), (1, 1), 0.5, 0.005)], 5e-3).ground(1)
+    cells = ground.cells()
+    level, (low, high) = abs(cells.normals[:, 2]) > 0.5, np.sort(cells.elements.corners[..., 0], None)[[0, -1]]
+    gap, perimeter = (high - low - 30) / 2, 2 * (30 + 22)
+    assert ground.regular and cells.elements.measure[~level].sum() == pytest.approx(0.8 * perimeter)
+    assert cells.elements.measure[level].sum() == pytest.approx(gap * perimeter + 4 * gap**2, rel=1e-9)

@@ -1,0 +1,73 @@
+"""The places whose potential is held by a good conductor, so that it is best taken in the reciprocal form."""
+
+import numpy as np
+
+from static.boundaries.ground import HOST, Ground
+from static.boundaries.polygons import IN_PLANE
+from static.quantities import Array
+from static.soil import HalfSpace
+
+NO_WORSE = 1 + 1e-9  # a resistivity over that of the images, up to which the reciprocal form scales no error up
+# By this factor a good conductor beats the ground beside it. With less, its potential varies from cell to cell.
+_BETTER = 10
+_COVERING = 3  # by which it beats a slab whose cells matter
+_NUDGES = np.array([[8, 5, 3], [-8, -5, -3]]) * 1e-6  # m, to either side of any likely face
+_UNDER = 1e-6  # m; the depth at which the ground of the surface is sampled
+_ANCHOR = np.array([1.5, 3])  # of the depth of a slab's floor; between these it lies midway in the pad beneath
+_FADED = 5  # of that depth; so far from a slab's wall its cells are no longer felt on top
+
+
+class Shelter:
+    """`conductors` are the indices of the closed regions that conduct far better than the ground beside them, and
+    `anchors` the depths in m under the slabs that lie on them, by the slabs' indices."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, regions = ground, ground.regions
+        self.conductors = [number for number in range(len(regions)) if self._conducts_well(number)]
+        self.anchors = {}
+        for pad in (number for number in self.conductors if number in ground.flat):
+            for slab, (_, floor) in ground.flat.items():
+                if _COVERING * regions[pad].resistivity < regions[slab].resistivity:
+                    self.anchors[slab] = float(np.clip((floor + ground.flat[pad][1]) / 2, *floor * _ANCHOR))
+
+    def _conducts_well(self, number: int) -> bool:
+        region, (depths, rho) = self.ground.regions[number], self.ground.layers
+        beside = rho[: np.searchsorted(depths, self.ground.solids[number].faces[..., 2].max() - IN_PLANE) + 1]
+        return not isinstance(region, HalfSpace) and not region.varies and _BETTER * region.resistivity <= beside.max()
+
+    def holds(self, points: Array) -> tuple[Array, Array]:
+        """Which points lie in one of the `conductors`, or over or under a flat one, in ground no worse than that of
+        the images. Also returns those points, with any that lie in a face moved off it to that side."""
+        (ahead, first), (behind, second) = (self._within(points + nudge) for nudge in _NUDGES)
+        in_face = (ahead != behind) | (first != second)
+        moved = points + 3 * np.where(ahead[:, None], *_NUDGES) * in_face[:, None]
+        moved[:, 2] = np.where(points[:, 2] > 0, abs(moved[:, 2]), 0)
+        return ahead | behind, moved[ahead | behind]
+
+    def _within(self, points: Array) -> tuple[Array, Array]:
+        ground, points = self.ground, np.column_stack([points[:, :2], abs(points[:, 2])])
+        within, owner = np.zeros(len(points), bool), np.full(len(points), HOST)
+        for number in self.conductors:
+            within |= (
+                ground.in_plan(number, points) if number in ground.flat else ground.solids[number].contains(points)
+            )
+        owner[within], ratio = self.relative(points[within])
+        within[within] = ratio < NO_WORSE
+        return within, owner
+
+    def relative(self, points: Array) -> tuple[Array, Array]:
+        """Their owners, and their resistivities over those of the images."""
+        ground, points = self.ground, np.column_stack([points[:, :2], np.maximum(points[:, 2], _UNDER)])
+        owner = ground.owner(points)
+        return owner, ground.resistivity(points, owner) / ground.images.resistivities[ground.images.layer(points[:, 2])]
+
+    def anchored(self, points: Array) -> Array:
+        """The depth at which to take each point's potential. Beside a slab, the pad's top is paved with cells, and the
+        reciprocal form would show the steps between them; within the slab's edge it would scale them up by the
+        contrast. So there it is taken further down."""
+        depths = points[:, 2].copy()
+        for number, depth in self.anchors.items():
+            slab, floor = self.ground.pads.get(number), self.ground.flat[number][1]
+            clear = slab.holds(points[:, None, :2] @ [1, 1j], _FADED * floor) if slab else np.False_
+            depths[(points[:, 2] < floor) & ~clear] = depth
+        return depths
