@@ -41,8 +41,9 @@ def random_site(seed):
     return Site(layers, regions, half, int(rng.integers(2, 6)), rng.integers(3, 7) if "rods" in kind else None)
 
 
-def by_volumes(site):
-    """R, and the highest touch and step voltages per ampere on a 5 cm lattice."""
+def by_volumes(site, fine=0.1, growth=1.0):
+    """R, and the highest touch and step voltages per ampere on a 5 cm lattice. Cells are `fine` at the edges
+    and the wires, in m, and `growth` scales how fast they grow from there."""
     interface = site.layers[0].thickness or np.inf
 
     def resistivity(x, y, z):
@@ -56,17 +57,17 @@ def by_volumes(site):
     x, y = np.meshgrid(*2 * [np.arange(0, marks.max() + 2, 0.05)])
     within_reach = np.hypot(np.maximum(x - site.half, 0), np.maximum(y - site.half, 0)) < 1.0001
     found = []
-    for growth in GROWTHS:
+    for each in growth * GROWTHS:
         resistance, nodes, potentials = square_grid(
             resistivity, marks, [*depths, *[interface] * (len(site.layers) - 1)], abs(lines[lines > -1e-9]), DEPTH,
-            RADIUS, 0.1, growth, site.rod_tip,
+            RADIUS, fine, each, site.rod_tip,
         )  # fmt: skip
         at = RegularGridInterpolator((nodes, nodes), potentials)
         here, corner = at((x, y)), site.half + np.sqrt(0.5)
         steps = [abs(here - at((x + np.cos(a), y + np.sin(a)))).max() for a in np.linspace(0, np.pi / 4, 5)]
         found.append([resistance, resistance - min(here[within_reach].min(), at((corner, corner))), max(steps)])
-    rough, fine = np.array(found)
-    return fine + (fine - rough) / ((GROWTHS[0] / GROWTHS[1]) ** 2 - 1)
+    rough, better = np.array(found)
+    return better + (better - rough) / ((GROWTHS[0] / GROWTHS[1]) ** 2 - 1)
 
 
 def by_cells(site):
@@ -85,11 +86,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=600, help="the first seed")
     parser.add_argument("--count", type=int, default=12)
+    parser.add_argument("--fine", type=float, default=0.1, help="m; 0.05 for a touch just outside a corner")
+    parser.add_argument("--growth", type=float, default=1.0, help="0.6 for meshes over 20 m wide")
     options = parser.parse_args()
     for seed in range(options.first, options.first + options.count):
         site, start = random_site(seed), time.perf_counter()
         values, estimates = by_cells(site)
-        seconds, exact = time.perf_counter() - start, by_volumes(site)
+        seconds, exact = time.perf_counter() - start, by_volumes(site, options.fine, options.growth)
         errors = ", ".join(f"{each:+.2%}" for each in values / exact - 1)
         print(
             f"{seed} {KINDS[seed % len(KINDS)]}, contrast {site.layers[0].resistivity / site.regions[0][2]:.3g}: R, "

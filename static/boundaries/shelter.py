@@ -10,7 +10,7 @@ from static.soil import HalfSpace
 NO_WORSE = 1 + 1e-9  # a resistivity over that of the images, up to which the reciprocal form scales no error up
 # By this factor a good conductor beats the ground beside it. With less, its potential varies from cell to cell.
 _BETTER = 10
-_COVERING = 3  # by which it beats a slab whose cells matter
+_COVERING = 3  # by which the ground round a slab beats it, for its cells to need an anchor
 _NUDGES = np.array([[8, 5, 3], [-8, -5, -3]]) * 1e-6  # m, to either side of any likely face
 _UNDER = 1e-6  # m; the depth at which the ground of the surface is sampled
 _ANCHOR = np.array([1.5, 3])  # of the depth of a slab's floor; between these it lies midway in the pad beneath
@@ -27,13 +27,19 @@ class Shelter:
         self.anchors = {}
         for pad in (number for number in self.conductors if number in ground.flat):
             for slab, (_, floor) in ground.flat.items():
-                if _COVERING * regions[pad].resistivity < regions[slab].resistivity:
+                if _COVERING * self._beside(slab, pad) < regions[slab].resistivity:
                     self.anchors[slab] = float(np.clip((floor + ground.flat[pad][1]) / 2, *floor * _ANCHOR))
 
     def _conducts_well(self, number: int) -> bool:
         region, (depths, rho) = self.ground.regions[number], self.ground.layers
         beside = rho[: np.searchsorted(depths, self.ground.solids[number].faces[..., 2].max() - IN_PLANE) + 1]
         return not isinstance(region, HalfSpace) and not region.varies and _BETTER * region.resistivity <= beside.max()
+
+    def _beside(self, slab: int, pad: int) -> float:
+        """The resistivity round a slab that lies on this pad: the pad's own, unless it is covered to its rim."""
+        pads = self.ground.pads
+        whole = slab in pads and pad in pads and pads[slab].holds(pads[pad].outline[None], -IN_PLANE)[0]
+        return self.ground.layers[1][0] if whole and slab != pad else self.ground.regions[pad].resistivity
 
     def holds(self, points: Array) -> tuple[Array, Array]:
         """Which points lie in one of the `conductors`, or over or under a flat one, in ground no worse than that of
