@@ -17,6 +17,7 @@ from static.quantities import Array
 from static.soil import HalfSpace
 
 _CELL_REACH = 8.3  # between cells; with less, current goes missing along thin layers
+_MILD, _MOST_CARE = 300, 3.6  # the contrast of a buried sheet that this reach serves; the most it is multiplied by
 _LEAKY = 0.02  # of a source's current; no quadrature loses so much, so a body that does is not closed by cells
 _ROWS = 512  # corrected at once, to save memory
 
@@ -49,7 +50,7 @@ class Balance:
         comes first."""
         cells = self._cells
         background = 1 / self._ground.images.resistivities[cells.layer]
-        through = self._through(cells.elements, _CELL_REACH)
+        through = self._through(cells.elements, _CELL_REACH * _care(self._ground))
         enclosed = ((self._sides == self._bodies[..., None]) * background).sum(axis=1) / background.sum(axis=0)
         defect = enclosed - self._outward @ through
         regions = [number for number in range(len(self._ground.regions)) if number not in self._ground.flat]
@@ -86,6 +87,13 @@ class Balance:
         for start in range(0, len(through) if len(defect) else 0, _ROWS):
             through[start : start + _ROWS] += self._spread[start : start + _ROWS] @ defect
         return through
+
+
+def _care(ground: Ground) -> float:
+    """A buried, resistive sheet seals off the ground above it in the images. All current then passes the cells beyond
+    its rim, and what quadrature loses there grows with the contrast."""
+    sheets = [ground.regions[number].resistivity for number, (top, _) in ground.flat.items() if top > 0]
+    return float(np.clip(math.sqrt(max(sheets, default=0) / ground.layers[1].min() / _MILD), 1, _MOST_CARE))
 
 
 def _closed(ground: Ground, cells: Cells) -> Array:

@@ -151,7 +151,8 @@ class Refinement:
                     return
                 raise InputError(
                     f"the regions' boundaries need more than {MAX_CELLS:,} cells, the limit; simplify them, or move "
-                    "them further from the conductors"
+                    "them further from the conductors; a wide, flat insulator in the ground needs far fewer if it is "
+                    "given a resistivity, such as 10,000 times the soil's"
                 ) from None
             self.level, self.unextrapolated, now = level, fine.resistance, self._observe(fine)
             last = extrapolated(fine, last, level, segment_length) if last else fine

@@ -86,6 +86,12 @@ def test_touch_voltages_in_a_wide_pad_are_those_of_an_endless_layer_and_have_no_
     assert np.ptp(found.potential(across)) < 1e-3 * found.resistance
 
 
+def test_a_buried_sheet_that_all_but_insulates_agrees_with_finite_volumes():
+    sheet = Box(center=(0, 0, 2), size=(40, 40, 0.1), resistivity=1e6)
+    found = static.solve(static.Soil([static.Layer(100)], [sheet]), [Grid((-10, -10), (20, 20), (2, 2), 0.5, 0.005)])
+    assert found.resistance == pytest.approx(7.100, rel=3e-3)  # from benchmarks/volume_reference.py
+
+
 def prism(*corners):
     """Its floor is a fan from the first corner."""
     count = len(corners)
