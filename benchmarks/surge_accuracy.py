@@ -136,8 +136,11 @@ def small(seeds):
     for seed in seeds:
         case = random_case(seed)
         case = replace(case, rod=replace(case.rod, material="steel"), surge=replace(case.surge, peak=0.01))
-        linear = fdsolver.solve(replace(case, soil=replace(case.soil, ionisation=None))).surge
-        stepped = fdsolver.solve(case).surge
+        result = fdsolver.solve(replace(case, soil=replace(case.soil, ionisation=None)))
+        if "surge/impedance" not in result:
+            print(f"  {seed} rings too long for Z(f), and was stepped: estimate {result.surge.error_estimate:.1e}")
+            continue
+        linear, stepped = result.surge, fdsolver.solve(case).surge
         rows.append((apart(stepped, linear), stepped.error_estimate + linear.error_estimate))
         if rows[-1][0] > min(5e-3, rows[-1][1]):
             print(f"  {seed}: {rows[-1][0]:.1e} apart, with estimates of {rows[-1][1]:.1e} in all")

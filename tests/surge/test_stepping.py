@@ -50,6 +50,15 @@ def test_the_estimates_cover_the_first_instants_after_a_corner(layers, depth):
     assert apart < linear.error_estimate + stepped.error_estimate < 0.015
 
 
+def test_a_rod_that_rings_too_long_for_a_fit_of_its_impedance_is_stepped():
+    surge = Surge(waveform="subsequent-stroke", duration=2e-6, tolerance=0.007)
+    case = Case(soil=Soil([Layer(2400, permittivity=20)]), rod=Rod(9, 0.01), surge=surge)
+    found, rough = fdsolver.solve(case), fdsolver.solve(replace(case, surge=replace(surge, tolerance=0.05)))
+    assert "surge/impedance" in rough
+    assert found.surge.error_estimate < 0.007
+    assert found.surge.peak_voltage == pytest.approx(rough.surge.peak_voltage, rel=0.005)
+
+
 def test_a_slow_surge_meets_the_steady_ionised_resistance():
     surge = Surge(heidler=[[1, 1e-3, 1e-2, 2]], peak=2e4)
     found = fdsolver.solve(Case(soil=Soil([Layer(100)], ionisation=LIMIT), rod=ROD, surge=surge))

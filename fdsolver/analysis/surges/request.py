@@ -11,6 +11,8 @@ from fdsolver.surge import Band, Timing, Wave, band_of, check_steps, close_times
 from static.errors import InputError
 from static.quantities import Array
 
+MOST_EXCESS = 4  # tolerances; an error up to this is warned of, and a larger one refused
+
 
 @dataclass(frozen=True)
 class Request:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fdsolver.analysis import cautions
 from fdsolver.analysis.spectrum import Progress
-from fdsolver.analysis.surges.request import Answer, Request, request_of
+from fdsolver.analysis.surges.request import MOST_EXCESS, Answer, Request, request_of
 from fdsolver.case import EPSILON0, Case, Surge, conductors, soil_resistivity
 from fdsolver.core import one_thread
 from fdsolver.result import Result, extended, is_single
@@ -21,7 +21,6 @@ from static.soil import interfaces
 
 NOTICEABLE = 0.02  # of the peak voltage
 _OF_DISPERSION = 0.05  # the model of frequency dependence is itself no better
-_MOST_EXCESS = 4  # tolerances; an error up to this is warned of, and a larger one refused
 _FRONT_PER_DEVIATION = 25  # smoothing so slight changes a smooth wave's peak voltage by under 1 %
 _STEADY_START = 0.02  # of the peak
 
@@ -80,7 +79,7 @@ def _of_air(case: Case, request: Request) -> float:
 
 def _about_errors(request: Request, answer: Answer) -> Iterator[str]:
     """A numerical error that the model's own dwarfs is no reason to refuse."""
-    if answer.error > max(_MOST_EXCESS * request.tolerance, sum(answer.doubts.values()) / 2):
+    if answer.error > max(MOST_EXCESS * request.tolerance, sum(answer.doubts.values()) / 2):
         raise ConvergenceError(
             f"surge.tolerance was not met: reached a peak of {abs(answer.voltage).max():.5g} V with an estimated "
             f"relative error of {answer.error:.2g}; raise it above that"

@@ -1,4 +1,4 @@
-"""A [rod] under a surge: through Z(f) if it is linear, and otherwise stepped in time."""
+"""A [rod] under a surge: through Z(f) if it is linear and does not ring too long, and otherwise stepped in time."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from fdsolver.analysis import cautions
 from fdsolver.analysis.rod import problem_of
 from fdsolver.analysis.spectrum import Progress
 from fdsolver.analysis.surges.metals import linear_section, metal_doubts, without_loop
-from fdsolver.analysis.surges.request import Answer, Request, between, is_stepped
+from fdsolver.analysis.surges.request import MOST_EXCESS, Answer, Request, between, is_stepped
 from fdsolver.case import Case, section_of, shells
 from fdsolver.rod import Problem, above_scalar_potential, solve_band, surface_field
 from fdsolver.section import internal_impedance
@@ -27,7 +27,11 @@ def bare_problem(case: Case) -> Problem:
 
 def rod_answer(case: Case, request: Request, progress: Progress) -> Answer:
     assert case.rod is not None
-    answer = (_stepped if is_stepped(case) else _linear)(case, bare_problem(case), request, progress)
+    problem = bare_problem(case)
+    answer = None if is_stepped(case) else _linear(case, problem, request, progress)
+    # In ground with little loss, Z has more resonances than its samples can show.
+    if answer is None or (answer.error > MOST_EXCESS * request.tolerance and not request.wave.broken):
+        answer = _stepped(case, problem, request, progress)
     answer.doubts |= metal_doubts([section_of(case.rod)], request.wave.peak, _metal_share(case, request, answer), False)
     return answer
 
