@@ -58,7 +58,8 @@ class Sweeps:
     """The line sweeps of one grid, before and after its residual is corrected on the next coarser one."""
 
     def __init__(self, operator: FivePoint, fixed: Array, transfer: Transfer) -> None:
-        self._grounded, self._transfer = grounded, _ = operator.grounded(fixed), transfer
+        self._grounded = grounded = operator.grounded(fixed)
+        self._transfer = transfer
         diagonal = grounded.diagonal()
         self._along_z = Zebra(diagonal, grounded.vertical, grounded.radial)
         self._along_r = Zebra(diagonal.T, grounded.radial.T, grounded.vertical.T)
